@@ -1,0 +1,31 @@
+// From a mesh file to flat arrays on disk.
+#pragma once
+
+#include <optional>
+
+#include "core/workspace.h"
+#include "io/mesh_types.h"
+#include "io/spill.h"
+
+namespace isofront {
+
+/// A vertex that was welded away. No triangle uses `copy`, and `original` < `copy`.
+struct Alias {
+  FileId original;
+  FileId copy;
+};
+
+/// A mesh with finite points, at least one triangle, and every corner in range.
+struct SpilledMesh {
+  explicit SpilledMesh(const io::Scratch& scratch)
+      : points(scratch), triangles(scratch), aliases(scratch) {}
+
+  io::Spill<Point> points;        ///< One per vertex of the file, in its order.
+  io::Spill<Triangle> triangles;  ///< In no promised order; they may repeat a corner.
+  io::Spill<Alias> aliases;       ///< Sorted by `original`, which is never itself a copy.
+};
+
+/// Reads a mesh file within the budget, triangulating its polygons and welding if asked.
+SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work);
+
+}  // namespace isofront
