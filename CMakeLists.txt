@@ -13,8 +13,16 @@ endif()
 
 option(ISOFRONT_TESTS "Build the tests" ON)
 option(ISOFRONT_BENCH "Build the benchmarks" ON)
+option(ISOFRONT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
 add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+if(ISOFRONT_SANITIZE)
+  # -O1 and line tables alone: the build takes half the time, and reports still name the lines.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(ISOFRONT_SANITIZE _GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=address,undefined)
+endif()
 
 find_package(Boost REQUIRED COMPONENTS iostreams)
 find_package(fmt REQUIRED)
@@ -28,6 +36,9 @@ pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 add_subdirectory(io)
 add_subdirectory(core)
+if(ISOFRONT_TESTS OR ISOFRONT_BENCH)
+  add_subdirectory(bench/reference)
+endif()
 if(ISOFRONT_TESTS)
   enable_testing()
   add_subdirectory(tests)
