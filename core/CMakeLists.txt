@@ -4,4 +4,4 @@ add_library(isofront_core STATIC ${sources})
 target_compile_options(isofront_core PRIVATE -fopenmp-simd)
 target_link_libraries(isofront_core
   PUBLIC isofront_io
-  PRIVATE nlohmann_json::nlohmann_json PkgConfig::hwy)
+  PRIVATE PkgConfig::hwy)

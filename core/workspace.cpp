@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <tbb/info.h>
 #include <tbb/parallel_for.h>
+#include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
 #include <atomic>
@@ -62,10 +63,15 @@ size_t Workspace::window(double share) const {
   return static_cast<size_t>(share * static_cast<double>(whole));
 }
 
+size_t Workspace::lanes_for(size_t count, size_t memory, size_t task_bytes,
+                            size_t per_thread) const {
+  const size_t room = std::max<size_t>(1, memory / std::max<size_t>(1, task_bytes));
+  return std::min({count, room, per_thread * static_cast<size_t>(arena_.max_concurrency())});
+}
+
 void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
                              const std::function<void(size_t)>& task) {
-  const size_t room = std::max<size_t>(1, memory / std::max<size_t>(1, task_bytes));
-  const size_t lanes = std::min({count, room, static_cast<size_t>(arena_.max_concurrency())});
+  const size_t lanes = lanes_for(count, memory, task_bytes, 1);
   const io::Grant grant = budget_.take(lanes * task_bytes, "the threads' working memory");
   std::atomic<size_t> next{0};
   const auto work_through = [&](size_t /*lane*/) {
@@ -81,6 +87,33 @@ void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
   };
   if (lanes <= 1) return work_through(0);
   execute([&] { tbb::parallel_for(size_t{0}, lanes, work_through); });
+}
+
+void Workspace::parallel_in_order(size_t count, size_t memory, size_t task_bytes,
+                                  const OrderedTask& task) {
+  if (count == 0) return;
+  // Two tasks per thread, so that a thread need not wait for its turn at the second step.
+  const size_t lanes = lanes_for(count, memory, task_bytes, 2);
+  const io::Grant grant = budget_.take(lanes * task_bytes, "the threads' working memory");
+  std::vector<std::function<void()>> second_steps(lanes);
+  size_t next = 0;
+  const auto count_up = [&](tbb::flow_control& control) {
+    io::check_interrupt();
+    if (next == count) control.stop();
+    return next++;
+  };
+  const auto first_step = [&](size_t i) {
+    second_steps[i % lanes] = task(i);
+    return i;
+  };
+  const auto second_step = [&](size_t i) { std::exchange(second_steps[i % lanes], nullptr)(); };
+  execute([&] {
+    using tbb::filter_mode;
+    tbb::parallel_pipeline(
+        lanes, tbb::make_filter<void, size_t>(filter_mode::serial_in_order, count_up) &
+                   tbb::make_filter<size_t, size_t>(filter_mode::parallel, first_step) &
+                   tbb::make_filter<size_t, void>(filter_mode::serial_in_order, second_step));
+  });
 }
 
 void Workspace::warn(const std::string& message) const {

@@ -61,6 +61,10 @@ class Workspace {
   void parallel_for(size_t count, size_t memory, size_t task_bytes,
                     const std::function<void(size_t)>& task);
 
+  /// Like `parallel_for`, but each task returns a second step. These run one at a time, in order.
+  using OrderedTask = std::function<std::function<void()>(size_t)>;
+  void parallel_in_order(size_t count, size_t memory, size_t task_bytes, const OrderedTask& task);
+
   void warn(const std::string& message) const;
   /// Ends the current stage and begins the next.
   void begin_stage(const std::string& name);
@@ -69,6 +73,8 @@ class Workspace {
   std::vector<StageReport> finish_stages();
 
  private:
+  [[nodiscard]] size_t lanes_for(size_t count, size_t memory, size_t task_bytes,
+                                 size_t per_thread) const;
   [[nodiscard]] StageReport totals() const;
   void end_stage();
 

@@ -1,0 +1,70 @@
+#include "core/mesh/local_mesh.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace isofront {
+namespace {
+
+/// Keeps every edge open to the heat and to integration, also one that faces two right angles or
+/// that no flip could mend.
+constexpr float kLeastWeight = 1e-6F;
+/// Float lengths resolve no height below about this share of a face's sides.
+constexpr double kLeastHeight = 1e-7;
+
+}  // namespace
+
+LocalMesh LocalMesh::read(io::BlockReader& reader) {
+  LocalMesh mesh;
+  mesh.from = reader.next_indices();
+  mesh.to = reader.next_indices();
+  mesh.length = reader.next<float>();
+  for (Indices& side : mesh.sides) side = reader.next_indices();
+  return mesh;
+}
+
+void LocalMesh::check(size_t vertices) const {
+  io::require(from.size() == edges() && to.size() == edges() && from.all_below(vertices) &&
+                  to.all_below(vertices),
+              "an edge has no vertex");
+  size_t positive = 0;
+  for (const float l : length) positive += l > 0 ? 1 : 0;
+  io::require(positive == edges(), "an edge has no length");
+  for (const Indices& side : sides) {
+    io::require(side.size() == faces() && side.all_below(edges()), "a face has no edge");
+  }
+}
+
+void LocalMeshData::write(io::BlockBuilder& builder) const {
+  builder.add_indices(from).add_indices(to).add(length);
+  for (const auto& side : sides) builder.add_indices(side);
+}
+
+std::vector<float> cotan_weights(const LocalMesh& mesh) {
+  std::vector<float> weights(mesh.edges());
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    const std::array<uint32_t, 3> e = {mesh.sides[0][f], mesh.sides[1][f], mesh.sides[2][f]};
+    const double a = mesh.length[e[0]];
+    const double b = mesh.length[e[1]];
+    const double c = mesh.length[e[2]];
+    const double squares = a * a + b * b + c * c;
+    const double heron = (a + b + c) * (b + c - a) * (a + c - b) * (a + b - c);  // (4 area)²
+    const double least = kLeastHeight * squares;
+    const double scale = 0.5 / std::sqrt(std::max(heron, least * least));
+    weights[e[0]] += static_cast<float>((squares - 2 * a * a) * scale);
+    weights[e[1]] += static_cast<float>((squares - 2 * b * b) * scale);
+    weights[e[2]] += static_cast<float>((squares - 2 * c * c) * scale);
+  }
+  for (float& weight : weights) weight = std::max(weight, kLeastWeight);
+  return weights;
+}
+
+std::vector<uint32_t> faces_per_edge(const LocalMesh& mesh) {
+  std::vector<uint32_t> counts(mesh.edges());
+  for (const Indices& side : mesh.sides) {
+    for (size_t f = 0; f < mesh.faces(); ++f) ++counts[side[f]];
+  }
+  return counts;
+}
+
+}  // namespace isofront

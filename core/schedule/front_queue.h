@@ -1,0 +1,51 @@
+// Chooses the next pieces of a front, like Meyer and Sanders' Δ-stepping with pieces for vertices.
+#pragma once
+
+#include <set>
+#include <vector>
+
+#include "core/schedule/scheduler.h"
+
+namespace isofront {
+
+/// Only members, which together fit the window, are visited. While the whole front fits, every
+/// piece with work is a member. When it does not, the rest wait, and the members advance a long
+/// way before they yield, so that each is read a few times and not once per stride.
+class FrontQueue {
+ public:
+  struct Visit {
+    PieceId piece;
+    double horizon;
+  };
+
+  FrontQueue(const PieceGraph& graph, const FrontStage& stage, size_t window_bytes);
+
+  void wake(const Wakes& wakes);
+  /// Pieces of which no two touch. Empty when no work is left.
+  std::vector<Visit> next_batch();
+
+ private:
+  struct State {
+    double key = kIdle;
+    uint64_t last_batch = 0;     // When it was last admitted or visited.
+    uint64_t blocked_batch = 0;  // When a neighbour was last chosen.
+    bool member = false;
+  };
+
+  [[nodiscard]] bool can_run(PieceId piece) const;
+  [[nodiscard]] double least_member_key() const;
+  bool admit(PieceId piece, size_t limit);
+  void admit_waiting_run();
+  void retire_members(uint64_t rested_batches);
+
+  const PieceGraph& graph_;
+  const FrontStage& stage_;
+  size_t capacity_;
+  size_t used_ = 0;
+  uint64_t batch_ = 1;
+  std::vector<State> states_;
+  std::vector<PieceId> members_;
+  std::set<std::pair<double, PieceId>> waiting_;
+};
+
+}  // namespace isofront

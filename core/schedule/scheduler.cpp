@@ -1,0 +1,110 @@
+#include "core/schedule/scheduler.h"
+
+#include <algorithm>
+
+#include "core/schedule/front_queue.h"
+
+namespace isofront {
+namespace {
+
+/// The threads get this part of the budget, or room for two tasks if the budget has it.
+constexpr size_t kThreadDivisor = 8;
+/// Per piece: the scheduler's own state, and the page tables of the most demanding stage.
+constexpr size_t kQueueBytesPerPiece = 64;
+constexpr size_t kPageTableBytesPerPiece = 192;
+/// Left free beside the window, for what a stage takes between two runs of the scheduler.
+constexpr size_t kHeadroomBytes = io::kMiB;
+/// A sweep runs about this many steps at once: enough for the threads, yet a short run of pieces.
+constexpr size_t kSweepBatch = 32;
+
+}  // namespace
+
+Scheduler::Scheduler(const PieceGraph& graph, size_t task_bytes, Workspace& work)
+    : graph_(graph),
+      task_bytes_(task_bytes),
+      thread_bytes_(std::max({task_bytes, work.budget().total() / kThreadDivisor,
+                              std::min(2 * task_bytes, work.budget().total() / 3)})),
+      work_(work),
+      tables_(work.budget().take(graph.size() * kQueueBytesPerPiece, "the scheduler")),
+      pager_(work.budget()) {}
+
+size_t Scheduler::least_budget(size_t pieces, size_t task_bytes) {
+  return pieces * (kQueueBytesPerPiece + kPageTableBytesPerPiece) + 2 * kHeadroomBytes +
+         3 * task_bytes;
+}
+
+size_t Scheduler::open_window() {
+  const size_t available = work_.budget().available() + pager_.capacity();
+  const size_t reserved = thread_bytes_ + kHeadroomBytes + graph_.size() * kPageTableBytesPerPiece;
+  const size_t bytes = std::min(available - std::min(available, reserved), work_.window(1));
+  pager_.set_capacity(bytes);
+  return bytes;
+}
+
+void Scheduler::run(size_t count, const std::function<void(size_t)>& task) {
+  work_.parallel_for(count, thread_bytes_, task_bytes_, task);
+}
+
+void Scheduler::in_order(size_t count, const Workspace::OrderedTask& task) {
+  open_window();
+  work_.parallel_in_order(count, thread_bytes_, task_bytes_, task);
+}
+
+void Scheduler::advance(FrontStage& stage, const Wakes& seeds) {
+  FrontQueue queue(graph_, stage, open_window());
+  queue.wake(seeds);
+  std::vector<bool> fetched(graph_.size());
+  work_.execute([&] {
+    for (auto batch = queue.next_batch(); !batch.empty(); batch = queue.next_batch()) {
+      // The pieces beside the front are the next that it will reach.
+      std::vector<PieceId> ahead;
+      for (const auto& visit : batch) {
+        for (const Seam& seam : graph_.seams(visit.piece)) {
+          if (!fetched[seam.neighbour]) ahead.push_back(seam.neighbour);
+          fetched[seam.neighbour] = true;
+        }
+      }
+      std::vector<Wakes> left(batch.size());
+      run(batch.size() + ahead.size(), [&](size_t i) {
+        if (i >= batch.size()) return stage.prefetch(ahead[i - batch.size()]);
+        left[i] = stage.visit(batch[i].piece, batch[i].horizon);
+      });
+      for (const Wakes& wakes : left) queue.wake(wakes);
+    }
+  });
+}
+
+void Scheduler::sweep(SweepStage& stage, unsigned steps) {
+  open_window();
+  std::vector<unsigned> done(graph_.size());
+  const auto is_ready = [&](PieceId piece) {
+    const auto caught_up = [&](const Seam& seam) { return done[seam.neighbour] >= done[piece]; };
+    return done[piece] > 0 && done[piece] < steps &&
+           std::ranges::all_of(graph_.seams(piece), caught_up);
+  };
+
+  std::vector<PieceId> batch;
+  PieceId admitted = 0;
+  work_.execute([&] {
+    while (admitted < graph_.size() || !batch.empty()) {
+      while (admitted < graph_.size() && batch.size() < kSweepBatch) batch.push_back(admitted++);
+      run(batch.size(), [&](size_t i) {
+        const size_t ahead = batch[i] + 2 * kSweepBatch;
+        if (done[batch[i]] == 0 && ahead < graph_.size()) stage.prefetch(ahead);
+        stage.step(batch[i], done[batch[i]]);
+      });
+
+      std::vector<PieceId> touched = batch;
+      for (const PieceId piece : batch) {
+        ++done[piece];
+        for (const Seam& seam : graph_.seams(piece)) touched.push_back(seam.neighbour);
+      }
+      std::ranges::sort(touched);
+      touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+      batch.clear();
+      std::ranges::copy_if(touched, std::back_inserter(batch), is_ready);
+    }
+  });
+}
+
+}  // namespace isofront
