@@ -44,11 +44,6 @@ uint32_t first_corner(const Surface& surface, const Side& side) {
   return side.sign > 0 ? surface.edges[side.edge].from : surface.edges[side.edge].to;
 }
 
-Triple lengths_of(const Surface& surface, const Face& face) {
-  const auto& lengths = surface.lengths;
-  return {lengths[face[0].edge], lengths[face[1].edge], lengths[face[2].edge]};
-}
-
 }  // namespace
 
 Surface::Surface(const Mesh& mesh) : vertices(mesh.points.size()) {
@@ -77,6 +72,31 @@ Surface::Surface(const Mesh& mesh) : vertices(mesh.points.size()) {
   }
 }
 
+Triple lengths_of(const Surface& surface, const Face& face) {
+  const auto& lengths = surface.lengths;
+  return {lengths[face[0].edge], lengths[face[1].edge], lengths[face[2].edge]};
+}
+
+Laplacian cotangent_laplacian(const Surface& surface) {
+  Laplacian laplacian{std::vector<double>(surface.edges.size()),
+                      std::vector<double>(surface.vertices)};
+  for (const Face& face : surface.faces) {
+    const Triple lengths = lengths_of(surface, face);
+    const Triple weights = cotangent_weights(lengths);
+    for (int k = 0; k < 3; ++k) {
+      laplacian.edge_weights[face[k].edge] += weights[k];
+      laplacian.vertex_areas[first_corner(surface, face[k])] += area(lengths) / 3;
+    }
+  }
+  return laplacian;
+}
+
+double diffusion_time(const Surface& surface, double smoothing) {
+  const double mean_length = std::accumulate(surface.lengths.begin(), surface.lengths.end(), 0.0) /
+                             static_cast<double>(surface.lengths.size());
+  return smoothing * mean_length * mean_length;
+}
+
 Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> sources) {
   const Groups outgoing = outgoing_halfedges(surface);
   Levels levels{{}, std::vector<uint32_t>(surface.vertices)};
@@ -100,20 +120,10 @@ Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> so
 
 std::vector<long double> diffuse_heat(const Surface& surface, const Levels& levels,
                                       double smoothing, unsigned sweeps) {
-  const double mean_length = std::accumulate(surface.lengths.begin(), surface.lengths.end(), 0.0) /
-                             static_cast<double>(surface.lengths.size());
-  const double time = smoothing * mean_length * mean_length;
-  std::vector<double> theta(surface.edges.size());
-  std::vector<double> vertex_area(surface.vertices);
-  for (const Face& face : surface.faces) {
-    const Triple lengths = lengths_of(surface, face);
-    const Triple weights = cotangent_weights(lengths);
-    for (int k = 0; k < 3; ++k) {
-      theta[face[k].edge] += weights[k];
-      vertex_area[first_corner(surface, face[k])] += area(lengths) / 3;
-    }
-  }
-
+  const double time = diffusion_time(surface, smoothing);
+  const Laplacian laplacian = cotangent_laplacian(surface);
+  const std::vector<double>& theta = laplacian.edge_weights;
+  const std::vector<double>& vertex_area = laplacian.vertex_areas;
   const Groups outgoing = outgoing_halfedges(surface);
   std::vector<long double> heat(surface.vertices);
   std::vector<long double> updated;
@@ -224,9 +234,8 @@ std::vector<double> integrate(const Surface& surface, const Levels& levels,
   return distances;
 }
 
-std::vector<double> solve(const Mesh& mesh, std::span<const uint32_t> sources,
+std::vector<double> solve(const Surface& surface, std::span<const uint32_t> sources,
                           const Options& options) {
-  const Surface surface(mesh);
   const Levels levels = breadth_first_levels(surface, sources);
   auto cold = diffuse_heat(surface, levels, options.smoothing, options.heat_sweeps);
   for (long double& value : cold) value = -value;

@@ -36,6 +36,19 @@ struct Surface {
   std::vector<Face> faces;
 };
 
+Triple lengths_of(const Surface& surface, const Face& face);
+
+/// The paper's θ, ½(cot α + cot β), and A, a third of the area round each vertex.
+struct Laplacian {
+  std::vector<double> edge_weights;
+  std::vector<double> vertex_areas;
+};
+
+Laplacian cotangent_laplacian(const Surface& surface);
+
+/// t = smoothing · (mean edge length)².
+double diffusion_time(const Surface& surface, double smoothing);
+
 /// The paper's sets D₀, D₁, …, and the breadth-first tree.
 struct Levels {
   std::vector<std::vector<uint32_t>> sets;
@@ -44,8 +57,8 @@ struct Levels {
 
 Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> sources);
 
-/// Gauss-Seidel sweeps over (A − t·L)u = u₀, with t = smoothing · (mean edge length)². Heat falls
-/// by about e per level, so `double` would end near 700 levels; `long double` ends near 11,000.
+/// Gauss-Seidel sweeps over (A − t·L)u = u₀. Heat falls by about e per level, so `double` would end
+/// near 700 levels; `long double` ends near 11,000.
 std::vector<long double> diffuse_heat(const Surface& surface, const Levels& levels,
                                       double smoothing, unsigned sweeps);
 
@@ -72,7 +85,12 @@ struct Options {
 };
 
 /// All the stages.
-std::vector<double> solve(const Mesh& mesh, std::span<const uint32_t> sources,
+std::vector<double> solve(const Surface& surface, std::span<const uint32_t> sources,
                           const Options& options = {});
+
+inline std::vector<double> solve(const Mesh& mesh, std::span<const uint32_t> sources,
+                                 const Options& options = {}) {
+  return solve(Surface(mesh), sources, options);
+}
 
 }  // namespace isofront::reference

@@ -1,0 +1,33 @@
+# The tests use these two, whether or not the benchmarks are built.
+add_library(isofront_reference STATIC reference/edge_solver.cpp)
+target_include_directories(isofront_reference PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(isofront_reference PRIVATE OpenMP::OpenMP_CXX)
+
+add_library(isofront_process STATIC measure.cpp process.cpp)
+target_link_libraries(isofront_process PUBLIC isofront_cli)
+
+if(NOT ISOFRONT_BENCH)
+  return()
+endif()
+
+find_package(Eigen3 REQUIRED NO_MODULE)
+add_executable(isofront-peer EXCLUDE_FROM_ALL peers/heat_method.cpp peers/main.cpp peers/mesh_arrays.cpp)
+target_link_libraries(isofront-peer
+  PRIVATE isofront_cli isofront_reference Eigen3::Eigen OpenMP::OpenMP_CXX)
+configure_file(peers/potpourri.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/isofront-peer.py COPYONLY)
+
+add_executable(isofront-bench EXCLUDE_FROM_ALL
+  bench.cpp json.cpp main.cpp plan.cpp plot.cpp results.cpp run_peers.cpp svg.cpp tables.cpp
+  workshop.cpp)
+target_link_libraries(isofront-bench PRIVATE isofront_process)
+# It only waits for its children, and -O1 compiles faster.
+target_compile_options(isofront-bench PRIVATE -O1)
+add_dependencies(isofront-bench isofront isofront-peer)
+
+file(GLOB kernels_bench CONFIGURE_DEPENDS kernels_bench.cpp)
+if(kernels_bench)
+  find_package(benchmark REQUIRED)
+  add_executable(isofront-kernels-bench ${kernels_bench})
+  target_link_libraries(isofront-kernels-bench
+    PRIVATE isofront_core PkgConfig::hwy benchmark::benchmark benchmark::benchmark_main)
+endif()

@@ -1,0 +1,66 @@
+// The `isofront-bench` command.
+#include <fmt/core.h>
+
+#include <cerrno>
+#include <optional>
+
+#include "bench/bench.h"
+#include "bench/json.h"
+#include "bench/plot.h"
+#include "bench/tables.h"
+#include "io/staging.h"
+#include "tools/console.h"
+#include "tools/paths.h"
+
+namespace isofront::bench {
+namespace {
+
+/// Opened before the measurements, so that none is wasted on a path that cannot be written.
+class ReportFile {
+ public:
+  ReportFile(const Plan& plan, const io::Path& path) {
+    if (path.empty()) return;
+    cli::require_apart(plan.input, path);
+    cli::require_apart(plan.reference, path);
+    if (is_directory(path)) io::throw_system_error("write", path.string(), EISDIR);
+    staged_.emplace(path);
+  }
+
+  void write(std::string_view text) {
+    if (!staged_) return;
+    staged_->file().write_at(0, std::as_bytes(std::span(text)));
+    staged_->commit();
+  }
+
+ private:
+  std::optional<io::StagedFile> staged_;
+};
+
+void run_and_report(const Plan& plan) {
+  // An input that cannot be read is refused now, not after the first long run.
+  io::File::open(plan.input);
+  if (!plan.reference.empty()) cli::compare_files(plan.reference, plan.reference);
+  ReportFile json_file(plan, plan.json_file);
+  ReportFile svg_file(plan, plan.svg_file);
+
+  const Results results = run_benchmarks(plan);
+  json_file.write(json_report(results));
+  svg_file.write(plot(results));
+  cli::print(plan.json ? json_report(results) : tables(results));
+
+  for (const Case& measured : results.cases) {
+    for (const Run& run : measured.runs) {
+      if (run.usage.failure.empty()) continue;
+      throw Error(fmt::format("{} failed: {}", title_of(run), run.usage.failure));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace isofront::bench
+
+int main(int argc, char** argv) {
+  return isofront::cli::run_program("isofront-bench", [&] {
+    if (const auto plan = isofront::bench::parse_plan(argc, argv)) run_and_report(*plan);
+  });
+}

@@ -1,0 +1,101 @@
+#include "tools/commands.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "core/subdivide.h"
+#include "io/source_list.h"
+#include "tools/console.h"
+#include "tools/paths.h"
+#include "tools/resident.h"
+
+namespace isofront::cli {
+namespace {
+
+void check_paths(const Arguments& arguments) {
+  std::vector inputs = arguments.source_files;
+  inputs.insert(inputs.end(), {arguments.input, arguments.reference});
+  if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
+  for (const auto& input : inputs) require_apart(input, arguments.output);
+}
+
+Sources gather_sources(const Arguments& arguments) {
+  Sources sources = arguments.sources;
+  for (const auto& file : arguments.source_files) {
+    const auto listed = io::read_source_list(file);
+    sources.vertices.insert(sources.vertices.end(), listed.begin(), listed.end());
+  }
+  if (sources.empty() && arguments.command != Command::kSolve && !arguments.quiet) {
+    say("isofront: no source was given, so using vertex 0; choose others with --source");
+  }
+  return sources;
+}
+
+void dispatch(const Arguments& arguments, const Resources& resources, Outcome& outcome) {
+  const auto& input = arguments.input;
+  const auto& output = arguments.output;
+  Report& report = outcome.report;
+  switch (arguments.command) {
+    case Command::kPreprocess:
+      report =
+          preprocess(input, output, gather_sources(arguments), arguments.preprocess, resources);
+      break;
+    case Command::kSolve:
+      report = solve(input, output, gather_sources(arguments), arguments.solve, resources);
+      break;
+    case Command::kRun:
+      report = run(input, output, gather_sources(arguments), arguments.preprocess, arguments.solve,
+                   resources);
+      break;
+    case Command::kInfo:
+      if (std::error_code error; input == "-" || !is_directory(input, error)) {
+        report = inspect_mesh(input, arguments.preprocess.weld, resources);
+      } else if (arguments.preprocess.weld) {
+        throw UsageError("--weld applies to a mesh; a cache keeps the welding it was made with");
+      } else {
+        report = inspect_cache(input);
+      }
+      break;
+    case Command::kVerify:
+      report = verify(input, resources);
+      break;
+    case Command::kSubdivide: {
+      const auto counts = subdivide(input, output, arguments.split, arguments.shuffle, resources);
+      report.mesh = {.vertices = counts.vertices, .triangles = counts.triangles};
+      break;
+    }
+    case Command::kCompare:
+      outcome.comparison = compare_files(input, arguments.reference);
+      break;
+  }
+}
+
+}  // namespace
+
+Outcome execute(const Arguments& arguments) {
+  const auto start = std::chrono::steady_clock::now();
+  const auto elapsed = [start] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
+  check_paths(arguments);
+
+  Outcome outcome;
+  Resources resources = arguments.resources;
+  resources.on_warning = [&outcome](std::string_view message) {
+    outcome.warnings.emplace_back(message);
+    say(fmt::format("isofront: warning: {}", message));
+  };
+  if (!arguments.quiet) {
+    resources.on_stage = [&elapsed](std::string_view stage) {
+      say(fmt::format("[{:7.2f} s] {}", elapsed(), stage));
+    };
+  }
+  dispatch(arguments, resources, outcome);
+  outcome.seconds = elapsed();
+  outcome.peak_resident_bytes = own_resident_memory().peak;
+  return outcome;
+}
+
+}  // namespace isofront::cli

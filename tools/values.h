@@ -1,0 +1,23 @@
+// The values of flags, read strictly and in no locale. Each throws a `UsageError` that names
+// `flag`.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace isofront::cli {
+
+/// Bytes, from "512M", "1.5G", "64MiB" or "1000000". The units are powers of 1024.
+uint64_t parse_bytes(std::string_view flag, std::string_view text);
+
+unsigned parse_count(std::string_view flag, std::string_view text, unsigned least);
+
+/// Both are finite.
+double parse_positive(std::string_view flag, std::string_view text);
+double parse_non_negative(std::string_view flag, std::string_view text);
+
+/// The items between the commas, without the spaces round them. Empty items are kept.
+std::vector<std::string_view> split_list(std::string_view text);
+
+}  // namespace isofront::cli
