@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds isofront, and computes the distances from a mesh's vertex 0.
+# Without a mesh it makes one whose true distances are known, and prints the error too.
+set -euo pipefail
+# shellcheck source=tools/setup.sh
+source "$(dirname "$0")/setup.sh"
+
+if (($# > 1)) || [[ ${1:-} == -?* ]]; then
+  echo "usage: tools/demo.sh [MESH]" >&2
+  exit 2
+fi
+if (($# == 1)) && [[ $1 != - && ! -e $1 ]]; then
+  echo "There is no file $1" >&2
+  exit 1
+fi
+
+configure "$root/build"
+build "$root/build" isofront
+isofront=$root/build/bin/isofront
+out=$root/build/demo
+mkdir -p "$out"
+
+step() { printf '\n== %s\n' "$1"; }
+
+mesh=${1:-$out/sphere.ply}
+if (($# == 0)); then
+  require_packages python3
+  step "Making an unevenly meshed sphere of a million vertices"
+  python3 "$root/tools/demo_mesh.py" "$mesh" "$out/exact.txt"
+fi
+
+step "Preprocessing"
+"$isofront" preprocess "$mesh" -o "$out/cache" --source 0
+step "Solving"
+"$isofront" solve "$out/cache" -o "$out/distances.npy"
+if (($# == 0)); then
+  step "Comparing with the great-circle distances"
+  "$isofront" compare "$out/distances.npy" "$out/exact.txt"
+fi
+printf '\nThe distances are in %s\n' "$out/distances.npy"
