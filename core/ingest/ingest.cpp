@@ -1,22 +1,42 @@
 #include "core/ingest/ingest.h"
 
-#include "io/error.h"
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/ingest/polygons.h"
+#include "core/ingest/weld.h"
 #include "io/mesh/read_mesh.h"
 
 namespace isofront {
+namespace {
 
-SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work) {
+io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace& work) {
   io::ByteSource source(path, work.budget());
   const io::ReadOptions options{.spare_bytes = work.window(0.125),
-                                .disk_per_vertex = 200,
+                                .disk_per_vertex = disk_per_vertex,
                                 .warn = [&](const std::string& text) { work.warn(text); }};
-  io::RawMesh raw = work.execute([&] { return io::read_mesh(source, work.scratch(), options); });
-  if (weld || raw.repeats_points || raw.polygon_sizes.size() > 0) {
-    source.fail("welding, STL and polygons are not supported");
+  return work.execute([&] { return io::read_mesh(source, work.scratch(), options); });
+}
+
+}  // namespace
+
+SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work,
+                        uint64_t disk_per_vertex) {
+  if (weld && !(*weld >= 0 && std::isfinite(*weld))) {
+    throw UsageError(fmt::format("--weld takes a finite distance of 0 or more, not {}", *weld));
   }
   SpilledMesh mesh(work.scratch());
-  mesh.points = std::move(raw.points);
-  mesh.triangles = std::move(raw.triangles);
+  bool repeats_points = false;
+  {
+    io::RawMesh raw = read_file(path, disk_per_vertex, work);
+    triangulate_polygons(raw, work);
+    mesh.points = std::move(raw.points);
+    mesh.triangles = std::move(raw.triangles);
+    repeats_points = raw.repeats_points;
+  }
+  if (repeats_points) merge_equal_points(mesh, work);
+  if (weld && (*weld > 0 || !repeats_points)) weld_vertices(mesh, *weld, work);
   return mesh;
 }
 

@@ -25,7 +25,12 @@ struct SpilledMesh {
   io::Spill<Alias> aliases;       ///< Sorted by `original`, which is never itself a copy.
 };
 
-/// Reads a mesh file within the budget, triangulating its polygons and welding if asked.
-SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work);
+/// The most disk that a cache and its scratch files take together.
+inline constexpr uint64_t kDiskPerVertex = 200;
+
+/// Reads a mesh file within the budget, triangulating its polygons and welding if asked. If a
+/// header gives the count of vertices, it first requires `disk_per_vertex` of scratch for each.
+SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work,
+                        uint64_t disk_per_vertex = kDiskPerVertex);
 
 }  // namespace isofront
