@@ -28,6 +28,8 @@ struct Place {
 class ByteSource {
  public:
   static constexpr size_t kMostPeek = 256 * kKiB;
+  /// A budget for a source read outside any other: enough for zstd's largest default window.
+  static constexpr size_t kAmpleMemory = 160 * kMiB;
 
   /// "-" is standard input.
   ByteSource(const Path& path, Budget& budget);

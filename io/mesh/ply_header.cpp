@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 
+#include "io/text/lines.h"
 #include "io/text/words.h"
 
 namespace isofront::io {
@@ -47,7 +48,7 @@ PlyProperty::Role role_of(Kind kind, std::string_view name, bool list) {
 
 class HeaderReader {
  public:
-  explicit HeaderReader(ByteSource& source) : source_(source) {}
+  explicit HeaderReader(ByteSource& source) : source_(source), lines_(source) {}
 
   PlyHeader read() {
     for (;;) {
@@ -71,30 +72,17 @@ class HeaderReader {
   }
 
  private:
-  [[noreturn]] void fail(std::string_view cause) const {
-    source_.fail(Place::line(header_.lines), cause);
-  }
+  [[noreturn]] void fail(std::string_view cause) const { source_.fail(lines_.place(), cause); }
 
   std::string_view next_line() {
-    ++header_.lines;
-    std::string_view text = source_.peek(4 * kKiB);
-    if (text.substr(0, text.size() - 1).find_first_of("\r\n") == std::string_view::npos) {
-      text = source_.peek(ByteSource::kMostPeek);
+    const std::optional<std::string_view> line = lines_.next();
+    if (!line) fail("the file ends inside its header, so it is cut short; copy it again");
+    if (source_.offset() > kMostPlyHeaderBytes) {
+      fail(fmt::format("the header is longer than the limit of {}; is \"end_header\" missing?",
+                       format_bytes(kMostPlyHeaderBytes)));
     }
-    if (text.empty()) fail("the file ends inside its header, so it is cut short; copy it again");
-    std::string_view rest = text;
-    const std::string_view line = take_line(rest);
-    if (line.size() + 1 >= ByteSource::kMostPeek || source_.offset() > kMostPlyHeaderBytes) {
-      fail(fmt::format(
-          "the header is past the limit of {}, or {} a line; is \"end_header\" missing?",
-          format_bytes(kMostPlyHeaderBytes), format_bytes(ByteSource::kMostPeek)));
-    }
-    // Where lines end in CR alone, an LF after the last is the first byte of binary data.
-    size_t end_bytes = text.size() - rest.size() - line.size();
-    if (header_.lines == 1) bare_cr_ = text.substr(line.size(), end_bytes) == "\r";
-    if (bare_cr_ && end_bytes == 2) end_bytes = 1;
-    source_.skip(line.size() + end_bytes);
-    return line;
+    header_.lines = lines_.place().number;
+    return *line;
   }
 
   void read_format(std::string_view format) {
@@ -184,9 +172,9 @@ class HeaderReader {
   }
 
   ByteSource& source_;
+  LineReader lines_;
   PlyHeader header_;
   bool has_format_ = false;
-  bool bare_cr_ = false;
   size_t declarations_ = 0;
   Kind kind_ = Kind::kOther;
   uint64_t element_line_ = 0;
