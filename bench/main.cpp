@@ -60,7 +60,8 @@ void run_and_report(const Plan& plan) {
 }  // namespace isofront::bench
 
 int main(int argc, char** argv) {
-  return isofront::cli::run_program("isofront-bench", [&] {
-    if (const auto plan = isofront::bench::parse_plan(argc, argv)) run_and_report(*plan);
+  using namespace isofront;
+  return cli::run_program("isofront-bench", [&] {
+    if (const auto plan = bench::parse_plan(argc, argv)) bench::run_and_report(*plan);
   });
 }
