@@ -150,6 +150,14 @@ LoadedBlock BlockFile::load(size_t block, const Inspector& inspect) const {
   }
 }
 
+void BlockFile::read_summary(const std::function<void(BlockReader&)>& read) const {
+  if (directory_.empty()) fail("it has no blocks");
+  (void)load(count() - 1, [&](std::span<const std::byte> bytes) {
+    BlockReader reader(bytes);
+    read(reader);
+  });
+}
+
 void BlockFile::prefetch(size_t block) const {
   file_.prefetch(directory_[block].offset, directory_[block].stored_bytes);
 }

@@ -95,6 +95,8 @@ class BlockFile {
   /// Thread-safe, but a block may be loaded only once at a time.
   [[nodiscard]] LoadedBlock load(size_t block, const Inspector& inspect) const;
   void prefetch(size_t block) const;
+  /// Reads the last block, which by convention describes the others.
+  void read_summary(const std::function<void(BlockReader&)>& read) const;
 
   /// Throws an `Error` that names this file, `what` is wrong with it, and the remedy.
   [[noreturn]] void fail(std::string_view what) const;

@@ -94,6 +94,14 @@ File File::open(const Path& path) {
   return {descriptor, std::move(name)};
 }
 
+File File::open_inside(const char* name) const {
+  std::string path = Path(name_) / name;
+  begin_operation("open", path);
+  const int descriptor = openat(descriptor_, name, O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0 && errno != ENOENT) throw_system_error("open", path, errno);
+  return {descriptor, std::move(path)};
+}
+
 File File::create(const Path& path, std::string name) {
   begin_operation("create", name);
   const int descriptor = ::open(path.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -174,6 +182,13 @@ void require_disk(const Path& directory, uint64_t bytes, std::string_view purpos
                             format_bytes(bytes), directory.string(), format_bytes(space.available),
                             advice_for(ENOSPC)));
   }
+}
+
+bool same_disk(const Path& a, const Path& b) {
+  struct stat first {};
+  struct stat second {};
+  return stat(a.c_str(), &first) == 0 && stat(b.c_str(), &second) == 0 &&
+         first.st_dev == second.st_dev;
 }
 
 Path directory_of(const Path& path) {

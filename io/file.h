@@ -33,6 +33,9 @@ class File {
   /// Creates a file without a name, which vanishes however the process ends.
   static File scratch(const Path& directory);
 
+  /// Opens a file in this directory for reading. If there is none, the result is not open.
+  [[nodiscard]] File open_inside(const char* name) const;
+
   [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] const std::string& name() const { return name_; }
@@ -77,6 +80,8 @@ void count_read(uint64_t bytes);
 
 /// Throws, saying how much is needed, unless the disk that holds `directory` has `bytes` free.
 void require_disk(const Path& directory, uint64_t bytes, std::string_view purpose);
+
+bool same_disk(const Path& a, const Path& b);
 
 /// The directory that holds `path`: "." for a bare name.
 Path directory_of(const Path& path);

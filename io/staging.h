@@ -33,6 +33,8 @@ class StagedDirectory {
   StagedDirectory& operator=(const StagedDirectory&) = delete;
   ~StagedDirectory();
 
+  /// The directory in which the target will appear.
+  [[nodiscard]] Path parent() const { return directory_of(target_); }
   [[nodiscard]] File create(const Path& name) const;
   /// The caller has synced the files, and has checked that the old target may be deleted.
   void commit();

@@ -41,6 +41,11 @@ size_t Scheduler::open_window() {
   return bytes;
 }
 
+io::Grant Scheduler::take(size_t bytes, std::string_view purpose) {
+  pager_.set_capacity(pager_.capacity() - std::min(pager_.capacity(), bytes));
+  return work_.budget().take(bytes, purpose);
+}
+
 void Scheduler::run(size_t count, const std::function<void(size_t)>& task) {
   work_.parallel_for(count, thread_bytes_, task_bytes_, task);
 }

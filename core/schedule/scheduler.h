@@ -83,6 +83,9 @@ class Scheduler {
     return std::make_unique<io::PagedField<T>>(pager_, work_.scratch(), graph_.size(), size_of);
   }
 
+  /// A grant that comes out of the window, between two runs.
+  [[nodiscard]] io::Grant take(size_t bytes, std::string_view purpose);
+
   /// Visits pieces, least keys first, until none has work. Goes back for a piece at once.
   void advance(FrontStage& stage, const Wakes& seeds);
 
