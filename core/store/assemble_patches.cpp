@@ -1,0 +1,256 @@
+#include "core/store/assemble_patches.h"
+
+#include <algorithm>
+#include <memory>
+
+#include "core/mesh/group_by.h"
+#include "core/store/patch_file.h"
+
+namespace isofront {
+namespace {
+
+/// Shares of the budget: for the buckets of seam faces, and for one bucket's content.
+constexpr double kBucketShare = 0.1;
+constexpr double kGroupShare = 0.15;
+/// What assembling a patch allocates.
+constexpr size_t kTaskBytesPerFace = 136;
+constexpr size_t kTaskBytesPerVertex = 16;
+
+struct DealtFace {
+  FinishedFace face;
+  uint32_t patch;
+};
+
+/// Numbers a patch's vertices and its halo together in store order. These are ranks.
+class Ranks {
+ public:
+  Ranks(uint32_t first, uint32_t owned, std::span<const FinishedFace> faces)
+      : first_(first), owned_(owned) {
+    for (const FinishedFace& face : faces) {
+      for (const StoreId id : face.corners) {
+        if (static_cast<uint32_t>(id) - first >= owned) halo_.push_back(static_cast<uint32_t>(id));
+      }
+    }
+    std::ranges::sort(halo_);
+    halo_.erase(std::unique(halo_.begin(), halo_.end()), halo_.end());
+    below_ = halo_index(first);
+  }
+
+  [[nodiscard]] uint32_t count() const { return owned_ + static_cast<uint32_t>(halo_.size()); }
+  [[nodiscard]] uint32_t rank(StoreId vertex) const {
+    const auto id = static_cast<uint32_t>(vertex);
+    if (id - first_ < owned_) return below_ + (id - first_);
+    return halo_index(id) + (id < first_ ? 0 : owned_);
+  }
+  [[nodiscard]] uint32_t local(uint32_t rank) const {
+    if (rank < below_) return owned_ + rank;
+    return rank - below_ < owned_ ? rank - below_ : rank;
+  }
+  [[nodiscard]] uint32_t store_id(uint32_t local) const {
+    return local < owned_ ? first_ + local : halo_[local - owned_];
+  }
+
+ private:
+  [[nodiscard]] uint32_t halo_index(uint32_t id) const {
+    return static_cast<uint32_t>(std::ranges::lower_bound(halo_, id) - halo_.begin());
+  }
+
+  uint32_t first_;
+  uint32_t owned_;
+  uint32_t below_ = 0;
+  std::vector<uint32_t> halo_;
+};
+
+/// Sorts all sides by their ends and lengths, and makes an edge of each run of equal ones.
+LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
+  struct Key {
+    uint32_t from;
+    uint32_t to;
+    float length;
+    bool operator==(const Key&) const = default;
+  };
+  const size_t count = faces.size();
+  std::vector<Key> keys(3 * count);  // Side i of face f is at i × count + f.
+  for (size_t f = 0; f < count; ++f) {
+    std::array<uint32_t, 3> rank{};
+    std::ranges::transform(faces[f].corners, rank.begin(),
+                           [&](StoreId id) { return ranks.rank(id); });
+    for (size_t i = 0; i < 3; ++i) {
+      const uint32_t a = rank[(i + 1) % 3];
+      const uint32_t b = rank[(i + 2) % 3];
+      // Opposite the least corner is side 1, opposite the middle side 2, opposite the greatest 0.
+      const size_t side = (1 + size_t{a < rank[i]} + size_t{b < rank[i]}) % 3;
+      keys[side * count + f] = {std::min(a, b), std::max(a, b), faces[f].lengths[i]};
+    }
+  }
+  auto order =
+      group_by(first_numbers(keys.size()), ranks.count(), [&](auto s) { return keys[s].to; }).items;
+  order = group_by(order, ranks.count(), [&](auto s) { return keys[s].from; }).items;
+
+  LocalMeshData mesh;
+  for (auto& side : mesh.sides) side.resize(count);
+  for (auto run = order.begin(); run != order.end();) {
+    const Key first = keys[*run];
+    auto end = run + 1;
+    bool one_length = true;
+    for (; end != order.end() && keys[*end].to == first.to && keys[*end].from == first.from;
+         ++end) {
+      one_length &= keys[*end].length == first.length;
+    }
+    if (!one_length) std::ranges::sort(run, end, {}, [&](auto s) { return keys[s].length; });
+    for (float length = 0; run != end; ++run) {
+      if (keys[*run].length != length) {
+        length = keys[*run].length;
+        mesh.from.push_back(ranks.local(first.from));
+        mesh.to.push_back(ranks.local(first.to));
+        mesh.length.push_back(length);
+      }
+      const size_t side = size_t{*run >= count} + size_t{*run >= 2 * count};
+      mesh.sides[side][*run - side * count] = static_cast<uint32_t>(mesh.length.size() - 1);
+    }
+  }
+  return mesh;
+}
+
+struct AssembledPatch {
+  io::PackedBlock block;
+  PatchInfo info;
+  std::vector<Seam> seams;
+  /// Ends of boundary and non-manifold edges at the file's vertices. However an edge was split, it
+  /// has two of those.
+  uint64_t boundary_ends = 0;
+  uint64_t nonmanifold_ends = 0;
+  uint64_t unused = 0;
+};
+
+void count_oddities(const LocalMeshData& mesh, AssembledPatch& patch) {
+  const std::vector<uint32_t> faces = faces_per_edge(mesh.view());
+  std::vector<uint8_t> used(patch.info.vertices());
+  for (size_t e = 0; e < faces.size(); ++e) {
+    used[mesh.from[e]] = used[mesh.to[e]] = 1;
+    if (faces[e] == 2) continue;
+    (faces[e] == 1 ? patch.boundary_ends : patch.nonmanifold_ends) +=
+        uint64_t{mesh.from[e] < patch.info.owned} + uint64_t{mesh.to[e] < patch.info.owned};
+  }
+  patch.unused = std::count(used.begin(), used.begin() + patch.info.owned, 0);
+}
+
+AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<FinishedFace> faces,
+                        bool hidden, bool compress) {
+  const uint32_t owned = patches.size(p);
+  const Ranks ranks(patches.first(p), owned, faces);
+  const LocalMeshData mesh = find_edges(faces, ranks);
+
+  ExportCollector collector;
+  for (size_t e = 0; e < mesh.length.size(); ++e) {
+    const auto [inner, outer] = std::minmax(mesh.from[e], mesh.to[e]);
+    if (inner < owned && outer >= owned) {
+      collector.add(kVertices, patches.find(ranks.store_id(outer)), inner);
+    }
+  }
+  auto exports = std::move(collector).finish();
+
+  AssembledPatch patch;
+  patch.info = {owned, ranks.count() - owned, static_cast<uint32_t>(mesh.length.size()),
+                static_cast<uint32_t>(faces.size())};
+  patch.seams = std::move(exports.seams);
+  if (!hidden) count_oddities(mesh, patch);
+  faces = {};
+  io::BlockBuilder builder;
+  mesh.write(builder);
+  patch.block = {builder.add_indices(exports.ranks[kVertices]), compress};
+  return patch;
+}
+
+/// Calls `visit(patch, face)` once for each patch in which a seam face has a corner.
+template <class Visit>
+void for_each_seam_copy(const Triangulation& triangulation, Visit visit) {
+  triangulation.seam_faces.for_each_run([&](std::span<const FinishedFace> run) {
+    for (const FinishedFace& face : run) {
+      const auto patch_of = [&](size_t i) {
+        return triangulation.patches.find(static_cast<uint32_t>(face.corners[i]));
+      };
+      const uint32_t a = patch_of(0);
+      const uint32_t b = patch_of(1);
+      const uint32_t c = patch_of(2);
+      visit(a, face);
+      if (b != a) visit(b, face);
+      if (c != a && c != b) visit(c, face);
+    }
+  });
+}
+
+/// Runs of patches whose seam faces fit in memory together.
+Partition group_patches(const Triangulation& triangulation, size_t memory) {
+  std::vector<uint64_t> copies(triangulation.patches.count());
+  for_each_seam_copy(triangulation, [&](uint32_t patch, const FinishedFace&) { ++copies[patch]; });
+  const size_t most = memory / (sizeof(DealtFace) + 2 * sizeof(uint32_t));
+  Partition groups;
+  uint64_t held = 0;
+  for (uint32_t p = 0; p < copies.size(); ++p) {
+    held += copies[p];
+    if (p + 1 == copies.size() || held + copies[p + 1] > most) {
+      groups.add(p + 1 - groups.total());
+      held = 0;
+    }
+  }
+  return groups;
+}
+
+}  // namespace
+
+io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, bool compress,
+                          MeshInfo& info, Workspace& work) {
+  const Partition& patches = triangulation.patches;
+  const Partition groups = group_patches(triangulation, work.window(kGroupShare));
+  io::Buckets<DealtFace> buckets(work.scratch(), groups.count(), work.window(kBucketShare));
+  for_each_seam_copy(triangulation, [&](uint32_t patch, const FinishedFace& face) {
+    buckets.push(groups.find(patch), {face, patch});
+  });
+
+  std::vector<PatchInfo> infos;
+  PieceGraph graph;
+  for (uint32_t g = 0; g < groups.count(); ++g) {
+    const uint32_t first = groups.first(g);
+    const io::Array<DealtFace> dealt = buckets.take(g);
+    const io::Grant grant = work.budget().take(2 * dealt.size() * sizeof(uint32_t), "seam faces");
+    const Groups seam_faces = group_by(first_numbers(dealt.size()), groups.size(g),
+                                       [&](uint32_t i) { return dealt[i].patch - first; });
+    const auto inner_count = [&](size_t p) {
+      return triangulation.inner_starts[p + 1] - triangulation.inner_starts[p];
+    };
+    size_t task_bytes = 0;
+    for (uint32_t i = 0; i < groups.size(g); ++i) {
+      task_bytes =
+          std::max(task_bytes, (inner_count(first + i) + seam_faces[i].size()) * kTaskBytesPerFace +
+                                   patches.size(first + i) * kTaskBytesPerVertex);
+    }
+
+    work.parallel_in_order(groups.size(g), work.budget().available(), task_bytes, [&](size_t i) {
+      const auto p = static_cast<uint32_t>(first + i);
+      std::vector<FinishedFace> faces(inner_count(p) + seam_faces[i].size());
+      triangulation.inner_faces.read(triangulation.inner_starts[p],
+                                     std::span(faces).first(inner_count(p)));
+      std::ranges::transform(seam_faces[i], faces.data() + inner_count(p),
+                             [&](uint32_t j) { return dealt[j].face; });
+      const bool hidden = patches.first(p) >= info.vertices;
+      const auto patch = std::make_shared<AssembledPatch>(
+          assemble(patches, p, std::move(faces), hidden, compress));
+      return [&, patch] {
+        writer.append(patch->block);
+        infos.push_back(patch->info);
+        graph.add(patch->seams);
+        info.boundary_edges += patch->boundary_ends;
+        info.nonmanifold_edges += patch->nonmanifold_ends;
+        info.unused_vertices += patch->unused;
+      };
+    });
+  }
+  info.boundary_edges /= 2;
+  info.nonmanifold_edges /= 2;
+  info.unused_vertices -= info.welded_vertices;
+  writer.append(PatchFile::pack_summary(infos, graph));
+  return std::move(writer).finish();
+}
+
+}  // namespace isofront

@@ -1,0 +1,81 @@
+#include "core/store/components.h"
+
+#include "core/mesh/group_by.h"
+
+namespace isofront {
+namespace {
+
+/// The table of joined parts takes its memory in steps of this many entries.
+constexpr size_t kEntriesPerGrant = 1024;
+constexpr size_t kBytesPerEntry = 56;
+
+}  // namespace
+
+ComponentCounter::ComponentCounter(const PatchFile& patches, Scheduler& scheduler)
+    : patches_(patches),
+      budget_(scheduler.work().budget()),
+      mail_(scheduler, kVertices),
+      halo_labels_(scheduler.field<Label>([&patches](size_t p) { return patches[p].halo; })) {}
+
+void ComponentCounter::label(PieceId p, const PatchMesh& patch) {
+  const PatchInfo& info = patches_[p];
+  std::vector<uint32_t> parent = first_numbers(info.vertices());
+  const auto root = [&](uint32_t v) {
+    while (parent[v] != v) v = parent[v] = parent[parent[v]];
+    return v;
+  };
+  for (size_t e = 0; e < patch.mesh.edges(); ++e) {
+    const uint32_t a = root(patch.mesh.from[e]);
+    const uint32_t b = root(patch.mesh.to[e]);
+    parent[std::max(a, b)] = std::min(a, b);
+  }
+
+  std::vector<Label> labels(info.vertices());
+  std::vector<bool> counted(info.vertices());
+  uint64_t parts = 0;
+  for (uint32_t v = 0; v < labels.size(); ++v) {
+    const uint32_t r = root(v);
+    labels[v] = Label{p} << 32U | r;
+    if (r != v && !counted[r]) {  // A vertex on its own has no face, and is no part.
+      counted[r] = true;
+      ++parts;
+    }
+  }
+  mail_.send(p, patch.exports, labels);
+  std::copy(labels.begin() + info.owned, labels.end(), halo_labels_->write(p).begin());
+  const std::lock_guard lock(mutex_);
+  count_ += parts;
+}
+
+ComponentCounter::Label ComponentCounter::root_of(Label label) {
+  for (auto link = parents_.find(label); link != parents_.end(); link = parents_.find(label)) {
+    if (const auto above = parents_.find(link->second); above != parents_.end()) {
+      link->second = above->second;
+    }
+    label = link->second;
+  }
+  return label;
+}
+
+void ComponentCounter::join(PieceId p) {
+  std::vector<Label> theirs(patches_[p].halo);
+  mail_.receive(p, theirs);
+  std::vector<Label> ours(theirs.size());
+  std::ranges::copy(halo_labels_->read(p), ours.begin());
+  halo_labels_->release(p);
+
+  const std::lock_guard lock(mutex_);
+  for (size_t i = 0; i < ours.size(); ++i) {
+    if (i > 0 && ours[i] == ours[i - 1] && theirs[i] == theirs[i - 1]) continue;
+    const Label a = root_of(ours[i]);
+    const Label b = root_of(theirs[i]);
+    if (a == b) continue;
+    if (parents_.size() % kEntriesPerGrant == 0) {
+      grants_.push_back(budget_.take(kEntriesPerGrant * kBytesPerEntry, "counting components"));
+    }
+    parents_[std::max(a, b)] = std::min(a, b);
+    --count_;
+  }
+}
+
+}  // namespace isofront

@@ -1,0 +1,266 @@
+#include "core/store/delaunay.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/store/index_set.h"
+#include "io/interrupt.h"
+
+namespace isofront {
+namespace {
+
+/// An edge flips when the cosines of its opposite angles sum to less than minus this, which is
+/// above rounding, so that four points on a circle do not flip back and forth.
+constexpr double kFlipTolerance = 1e-10;
+/// A border splits when they sum to less than minus this: about 91° for a boundary edge.
+constexpr double kSplitTolerance = 0.02;
+/// A border is cut into at most 2⁵ parts; a weight that is negative even then is clamped.
+constexpr uint32_t kMostDepth = 5;
+/// Meshes take under one flip per face, but a fan of n faces can take n². This ends it in any case.
+constexpr uint64_t kMostFlipsPerFace = 256;
+/// Likewise for the faces whose circumcircles cross one edge.
+constexpr size_t kMostDisksPerEdge = 512;
+
+uint32_t next(uint32_t s) { return s % 3 == 2 ? s - 2 : s + 1; }
+uint32_t previous(uint32_t s) { return s % 3 == 0 ? s + 2 : s - 1; }
+
+struct Vector {
+  double x;
+  double y;
+};
+
+/// The apex of a triangle on the base from (0, 0) to (`base`, 0), with y ≥ 0.
+Vector lay_out(double base, double from_start, double from_end) {
+  // Measured from the nearer end, where it does not cancel.
+  const double near = std::min(from_start, from_end);
+  const double far = std::max(from_start, from_end);
+  const double along = ((base - far) * (base + far) + near * near) / (2 * base);
+  return {from_start <= from_end ? along : base - along,
+          std::sqrt(std::max(0.0, (near - along) * (near + along)))};
+}
+
+/// Whether the circle through three points crosses the inside of the segment (0, 0), (`end`, 0).
+bool circle_crosses(const Vector& a, const Vector& b, const Vector& c, double end) {
+  const Vector u{b.x - a.x, b.y - a.y};
+  const Vector v{c.x - a.x, c.y - a.y};
+  const double twice_cross = 2 * (u.x * v.y - u.y * v.x);
+  if (twice_cross == 0) return true;
+  const double uu = u.x * u.x + u.y * u.y;
+  const double vv = v.x * v.x + v.y * v.y;
+  const Vector radius{(v.y * uu - u.y * vv) / twice_cross, (u.x * vv - v.x * uu) / twice_cross};
+  const Vector centre{a.x + radius.x, a.y + radius.y};
+  // Neither end lies inside a Delaunay circle, so it can cross only below its centre.
+  return centre.x > 0 && centre.x < end &&
+         centre.y * centre.y < radius.x * radius.x + radius.y * radius.y;
+}
+
+}  // namespace
+
+DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done)
+    : faces_(faces), regions_done_(regions_done), flips_left_(kMostFlipsPerFace * faces.size()) {
+  glue();
+}
+
+void DelaunayPart::glue() {
+  const auto count = static_cast<uint32_t>(3 * faces_.size());
+  const auto ends_of = [&](uint32_t s) {
+    const auto a = static_cast<uint64_t>(apex(next(s)));
+    const auto b = static_cast<uint64_t>(apex(previous(s)));
+    return std::min(a, b) << 32U | std::max(a, b);
+  };
+  IndexSet edges(count);
+  for (uint32_t s = 0; s < count; ++s) {
+    const uint64_t ends = ends_of(s);
+    // Flips can join two vertices twice; the lengths tell those edges apart.
+    const uint32_t first = edges.find_or_add(s, ends, [&](uint32_t other) {
+      return side(other).length == side(s).length && ends_of(other) == ends;
+    });
+    side(s).mate = s;
+    std::swap(side(s).mate, side(first).mate);
+  }
+}
+
+bool DelaunayPart::has_two_faces(uint32_t s) const {
+  return side(s).mate != s && side(side(s).mate).mate == s;
+}
+
+double DelaunayPart::cosine_opposite(uint32_t s) const {
+  const double a = side(s).length;
+  const double b = side(next(s)).length;
+  const double c = side(previous(s)).length;
+  return (b * b + c * c - a * a) / (2 * b * c);
+}
+
+bool DelaunayPart::wants_split(uint32_t s) const {
+  if (has_two_faces(s) || !is_closed(s) || side(s).depth >= kMostDepth) return false;
+  double sum = cosine_opposite(s);
+  // One obtuse face answers for the edge, which keeps a book of many pages from taking long.
+  if (sum >= -kSplitTolerance) return false;
+  for (uint32_t t = side(s).mate; t != s && sum < 1; t = side(t).mate) sum += cosine_opposite(t);
+  return sum < -kSplitTolerance;
+}
+
+uint32_t DelaunayPart::opposite(uint32_t s, StoreId vertex) {
+  return apex(next(s)) == vertex ? next(s) : previous(s);
+}
+
+void DelaunayPart::move_side(uint32_t from, uint32_t to) {
+  uint32_t before = from;
+  while (side(before).mate != from) before = side(before).mate;
+  side(before).mate = to;
+  side(to) = side(from);
+}
+
+void DelaunayPart::try_flip(uint32_t s) {
+  // The edge runs from a to b, with c on this side of it and d on the other.
+  const uint32_t t = side(s).mate;
+  if (!has_two_faces(s) || cosine_opposite(s) + cosine_opposite(t) >= -kFlipTolerance) return;
+  // An edge from a vertex to itself would carry no difference of distance.
+  if (!is_closed(s) || !is_closed(t) || apex(s) == apex(t) || flips_left_ == 0) return;
+  if (--flips_left_ % (1U << 20) == 0) io::check_interrupt();
+
+  const uint32_t bc = next(s);
+  const uint32_t ac = previous(s);
+  const uint32_t bd = opposite(t, apex(bc));
+  const uint32_t ad = opposite(t, apex(ac));
+  const Vector c = lay_out(side(s).length, side(ac).length, side(bc).length);
+  const Vector d = lay_out(side(s).length, side(ad).length, side(bd).length);
+  const double length = std::sqrt((c.x - d.x) * (c.x - d.x) + (c.y + d.y) * (c.y + d.y));
+  if (length <= 1e-7 * side(s).length) return;  // Two flat faces folded onto each other.
+
+  // (c, a, b) becomes (c, a, d), and (d, a, b) becomes (d, c, b).
+  apex(ac) = apex(t);
+  apex(bd) = apex(s);
+  move_side(ad, s);
+  move_side(bc, t);
+  side(bc) = {length, ad};
+  side(ad) = {length, bc};
+  suspects_.insert(suspects_.end(), {s, t, ac, bd});
+}
+
+void DelaunayPart::drain_suspects() {
+  while (!suspects_.empty()) {
+    const uint32_t s = suspects_.back();
+    suspects_.pop_back();
+    try_flip(s);
+  }
+}
+
+void DelaunayPart::flip_edges() {
+  for (uint32_t f = 0; f < faces_.size(); ++f) {
+    // Only the longest side can face an obtuse angle, and an edge without one is Delaunay.
+    const auto& [a, b, c] = faces_[f].sides;
+    const double half = (a.length * a.length + b.length * b.length + c.length * c.length) / 2;
+    const double longest = std::max(a.length, std::max(b.length, c.length));
+    if (longest * longest <= half) continue;
+    suspects_.push_back(3 * f + (a.length == longest ? 0 : b.length == longest ? 1 : 2));
+    drain_suspects();
+  }
+}
+
+void DelaunayPart::split(uint32_t s, StoreId middle) {
+  const StoreId a = apex(next(s));
+  const StoreId b = apex(previous(s));
+  const auto first_new = static_cast<uint32_t>(3 * faces_.size());
+  uint32_t t = s;
+  do {
+    // (c, a, b) becomes (c, a, middle), and the new face is (c, middle, b).
+    const uint32_t bc = opposite(t, a);
+    const uint32_t ac = opposite(t, b);
+    const Vector c = lay_out(side(t).length, side(ac).length, side(bc).length);
+    side(t).length /= 2;
+    ++side(t).depth;
+    const double spoke = std::max(std::hypot(c.x - side(t).length, c.y), 1e-4 * side(t).length);
+
+    const auto added = static_cast<uint32_t>(3 * faces_.size());
+    faces_.push_back({{apex(t), middle, b}, {side(t), Side{}, Side{spoke, bc}}});
+    side(added).mate = side(t).mate == s ? first_new : added + 3;
+    move_side(bc, added + 1);
+    side(bc) = {spoke, added + 2};
+    apex(ac) = middle;
+    suspects_.insert(suspects_.end(), {ac, bc, added + 1});
+    flips_left_ += kMostFlipsPerFace;
+    t = side(t).mate;
+  } while (t != s);
+}
+
+void DelaunayPart::split_borders(const std::function<StoreId()>& new_vertex) {
+  // The flips after a split can make a border obtuse that was passed already.
+  for (bool changed = true; changed;) {
+    changed = false;
+    for (uint32_t s = 0; s < 3 * faces_.size(); ++s) {
+      if (!wants_split(s)) continue;
+      size_t added = 1;
+      for (uint32_t t = side(s).mate; t != s; t = side(t).mate) ++added;
+      if (faces_.size() + added > faces_.capacity()) return;
+      split(s, new_vertex());
+      drain_suspects();
+      changed = true;
+    }
+  }
+}
+
+/// A vertex on or beyond side `s` can change only the faces whose circumcircles cross it. They are
+/// connected, so unfolding outwards from `s` finds them all.
+void DelaunayPart::mark_disks_across(uint32_t s, std::vector<uint32_t>& marks) {
+  struct Crossing {
+    uint32_t side;  // Seen from the face that has been laid out.
+    StoreId start_vertex;
+    Vector start;
+    Vector end;  // The next face lies to the left.
+  };
+  const double base = side(s).length;
+  std::vector<Crossing> crossings;
+  const auto enter = [&](uint32_t t, StoreId start_vertex, Vector start, Vector end) {
+    const uint32_t to_end = opposite(t, start_vertex);
+    const uint32_t to_start = to_end == next(t) ? previous(t) : next(t);
+    const double length = side(t).length;
+    const Vector local = lay_out(length, side(to_start).length, side(to_end).length);
+    const Vector u{(end.x - start.x) / length, (end.y - start.y) / length};
+    const Vector top{start.x + local.x * u.x - local.y * u.y,
+                     start.y + local.x * u.y + local.y * u.x};
+    if (t != s && !circle_crosses(start, end, top, base)) return;
+    marks[t / 3] = s + 1;
+    crossings.push_back({to_start, start_vertex, start, top});
+    crossings.push_back({to_end, apex(t), top, end});
+  };
+  enter(s, apex(next(s)), {0, 0}, {base, 0});
+  for (size_t i = 0; i < std::min(crossings.size(), 2 * kMostDisksPerEdge); ++i) {
+    const Crossing crossing = crossings[i];
+    const uint32_t t = side(crossing.side).mate;
+    if (has_two_faces(t) && marks[t / 3] != s + 1) {
+      enter(t, crossing.start_vertex, crossing.start, crossing.end);
+    }
+  }
+}
+
+void DelaunayPart::take_finished(bool borders_wait,
+                                 const std::function<void(const Face&)>& on_finished) {
+  const auto count = static_cast<uint32_t>(3 * faces_.size());
+  std::vector<uint32_t> at_risk(faces_.size());
+  for (uint32_t s = 0; s < count; ++s) {
+    if (!is_closed(s)) {
+      if (side(s).open_until != Side::kSealed) mark_disks_across(s, at_risk);
+    } else if (borders_wait && wants_split(s)) {
+      mark_disks_across(s, at_risk);
+      for (uint32_t t = side(s).mate; t != s; t = side(t).mate) mark_disks_across(t, at_risk);
+    }
+  }
+  for (uint32_t s = 0; s < count; ++s) {
+    if (at_risk[s / 3] != 0) continue;
+    for (uint32_t t = side(s).mate; at_risk[t / 3] != 0; t = side(t).mate) {
+      side(t).open_until = Side::kSealed;
+    }
+  }
+  size_t kept = 0;
+  for (size_t f = 0; f < faces_.size(); ++f) {
+    if (at_risk[f] != 0) {
+      faces_[kept++] = faces_[f];
+    } else {
+      on_finished(faces_[f]);
+    }
+  }
+  faces_.resize(kept);
+}
+
+}  // namespace isofront

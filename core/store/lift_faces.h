@@ -1,0 +1,47 @@
+// From triangles in space to intrinsic faces.
+#pragma once
+
+#include <vector>
+
+#include "core/isofront.h"
+#include "core/store/intrinsic_face.h"
+#include "io/mesh_types.h"
+
+namespace isofront {
+
+/// All that a face needs to know of a corner.
+struct Corner {
+  Point point;
+  StoreId id;
+  /// Faces of other patches use this vertex until this many regions are done; 0 if none does.
+  uint32_t open_until;
+  /// Added to the square of every edge here. See `FaceLifter::slack_for`.
+  double slack;
+};
+
+/// Makes faces, and tallies what it sees.
+class FaceLifter {
+ public:
+  /// Lengths come out as multiples of `unit`.
+  explicit FaceLifter(double unit) : scale_(1 / unit) {}
+
+  [[nodiscard]] double squared_length(const Point& a, const Point& b) const;
+
+  /// Mollification after Sharp and Crane (2020), but local: it is as if each vertex stood a little
+  /// off the surface in a dimension of its own. Every face gains some area, and no edge at a
+  /// vertex whose shortest has the square `shortest` grows by as much as float precision.
+  static double slack_for(double shortest) { return 1e-8 * shortest; }
+
+  /// Adds a face to `faces`, unless the triangle repeats a vertex.
+  void lift(const std::array<Corner, 3>& corners, std::vector<Face>& faces);
+  /// Keeps the first of the faces that have the same three corners.
+  void drop_repeats(std::vector<Face>& faces);
+
+  void add_tallies_to(MeshInfo& info) const;
+
+ private:
+  double scale_;
+  MeshInfo tallies_;
+};
+
+}  // namespace isofront

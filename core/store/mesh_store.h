@@ -1,0 +1,70 @@
+// The part of a cache that does not depend on the sources.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "core/store/as_read_file.h"
+#include "core/store/patch_file.h"
+#include "core/store/survey.h"
+
+namespace isofront {
+
+/// The names of a cache's files.
+inline constexpr const char* kAsReadName = "mesh.blocks";
+inline constexpr const char* kPatchName = "intrinsic.blocks";
+inline constexpr const char* kScaleName = "scales.blocks";
+inline constexpr const char* kStreamName = "levels.blocks";
+
+/// Creates one of a cache's files, by its name.
+using CreateBlocks = std::function<io::BlockWriter(const char* name)>;
+
+/// The last block of scales.blocks. Its layout is the format's, unlike `MeshInfo`'s.
+struct StoreSummary {
+  uint64_t as_read_fingerprint = 0;
+  uint64_t patch_fingerprint = 0;
+  uint64_t compressed = 0;
+  uint64_t delaunay = 0;
+  double unit = 1;  ///< All stored lengths are multiples of this power of two.
+  double area = 0;
+  uint64_t components = 0;
+  uint64_t boundary_edges = 0;
+  uint64_t nonmanifold_edges = 0;
+  uint64_t degenerate_faces = 0;
+  uint64_t zero_area_faces = 0;
+  uint64_t repeated_faces = 0;
+  uint64_t unused_vertices = 0;
+};
+
+class MeshStore {
+ public:
+  /// Throws unless the three files belong together.
+  MeshStore(std::unique_ptr<AsReadFile> as_read, std::unique_ptr<PatchFile> patches,
+            io::File scales);
+
+  [[nodiscard]] const AsReadFile& as_read() const { return *as_read_; }
+  [[nodiscard]] const PatchFile& patches() const { return *patches_; }
+  [[nodiscard]] const io::BlockFile& scale_file() const { return scale_file_; }
+  [[nodiscard]] const StoreSummary& summary() const { return summary_; }
+  [[nodiscard]] uint64_t vertices() const { return as_read_->summary().vertices; }
+  [[nodiscard]] MeshInfo info() const;
+  [[nodiscard]] uint64_t file_bytes() const;
+  [[nodiscard]] size_t table_bytes() const;
+
+  /// Patches from this one on hold only hidden vertices, and have no `FileIds`.
+  [[nodiscard]] size_t first_hidden_patch() const { return as_read_->summary().patches; }
+  [[nodiscard]] io::PagedBlocks<FileIds> file_ids(io::Pager& pager) const;
+  [[nodiscard]] io::PagedBlocks<Scales> scales(io::Pager& pager) const;
+
+ private:
+  std::unique_ptr<AsReadFile> as_read_;
+  std::unique_ptr<PatchFile> patches_;
+  io::BlockFile scale_file_;
+  StoreSummary summary_;
+};
+
+/// Regions → patches and flips → edges and seams → length scales.
+std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions& options,
+                                       const CreateBlocks& create, Workspace& work);
+
+}  // namespace isofront

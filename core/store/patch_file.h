@@ -1,0 +1,55 @@
+// intrinsic.blocks: the intrinsic triangulation, a block per patch. See docs/format.md.
+#pragma once
+
+#include "core/mesh/local_mesh.h"
+#include "core/schedule/piece_graph.h"
+#include "io/block_file.h"
+#include "io/paged_blocks.h"
+
+namespace isofront {
+
+/// A patch numbers its own vertices in store order, and then its halo, also in store order. Its
+/// edges are sorted by their ends' store ids and then by length, so all patches agree on the order
+/// of the edges that they share.
+struct PatchMesh {
+  LocalMesh mesh;
+  Indices exports;
+
+  static PatchMesh read(io::BlockReader& reader) {
+    return {LocalMesh::read(reader), reader.next_indices()};
+  }
+};
+
+struct PatchInfo {
+  uint32_t owned = 0;
+  uint32_t halo = 0;
+  uint32_t edges = 0;
+  uint32_t faces = 0;
+
+  [[nodiscard]] size_t vertices() const { return size_t{owned} + halo; }
+};
+
+class PatchFile {
+ public:
+  /// The last block of the file.
+  static io::PackedBlock pack_summary(std::span<const PatchInfo> patches, const PieceGraph& graph);
+
+  explicit PatchFile(io::File file);
+
+  [[nodiscard]] const io::BlockFile& file() const { return file_; }
+  [[nodiscard]] const PieceGraph& graph() const { return graph_; }
+  [[nodiscard]] size_t count() const { return patches_.size(); }
+  const PatchInfo& operator[](size_t patch) const { return patches_[patch]; }
+  [[nodiscard]] size_t table_bytes() const;
+  /// A bound on what any stage's work on one patch pins and allocates.
+  [[nodiscard]] size_t task_bytes() const;
+
+  [[nodiscard]] io::PagedBlocks<PatchMesh> meshes(io::Pager& pager) const;
+
+ private:
+  io::BlockFile file_;
+  std::vector<PatchInfo> patches_;
+  PieceGraph graph_;
+};
+
+}  // namespace isofront

@@ -1,0 +1,202 @@
+#include "core/store/regions.h"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace isofront {
+namespace {
+
+/// Budget per vertex of a region. A vertex itself takes under a tenth of that; most is for the
+/// seams, which on a mesh of needles can be the whole region.
+constexpr size_t kBudgetPerVertex = 1000;
+/// Larger regions only miss the processor's cache more.
+constexpr size_t kMostRegionVertices = size_t{1} << 19;
+/// Gives regions whose sizes vary by about 6%.
+constexpr size_t kSamplesPerRegion = 256;
+/// The share of the budget for each set of buckets, and for a slice of the join's table.
+constexpr double kBucketShare = 0.125;
+constexpr double kSliceShare = 0.6;
+
+/// A k-d tree over a random sample of the points, with a region in each leaf.
+class RegionTree {
+ public:
+  RegionTree(const io::Spill<Point>& points, Workspace& work) {
+    const size_t target = std::clamp<size_t>(
+        work.window(1) / kBudgetPerVertex, work.granularity().patch_vertices, kMostRegionVertices);
+    splitters_.resize(io::divide_up(points.size(), target));
+    if (regions() > 1) build(sample(points, work).span(), 0, regions());
+  }
+
+  [[nodiscard]] uint32_t regions() const { return static_cast<uint32_t>(splitters_.size()); }
+
+  [[nodiscard]] uint32_t region_of(const PlacedVertex& vertex) const {
+    uint32_t begin = 0;
+    for (uint32_t end = regions(); end - begin > 1;) {
+      const uint32_t middle = (begin + end) / 2;
+      const bool above = splitters_[middle].is_above(vertex);
+      end = above ? middle : end;
+      begin = above ? begin : middle;
+    }
+    return begin;
+  }
+
+ private:
+  /// One point from each of equal stretches of the file, at a place that no period can match.
+  [[nodiscard]] io::Array<PlacedVertex> sample(const io::Spill<Point>& points,
+                                               Workspace& work) const {
+    const uint64_t count = std::min<uint64_t>(points.size(), regions() * kSamplesPerRegion);
+    io::Array<PlacedVertex> samples(work.budget(), count, "a sample of the vertices");
+    std::minstd_rand random;  // Its default seed: the same mesh gives the same cache.
+    for (uint64_t i = 0; i < count; ++i) {
+      const uint64_t id = i * points.size() / count + random() % (points.size() / count);
+      samples[i].id = static_cast<FileId>(id);
+    }
+    PlacedVertex* next = samples.begin();
+    uint64_t first = 0;
+    points.for_each_run([&](std::span<const Point> run) {
+      for (; next != samples.end() && static_cast<uint64_t>(next->id) < first + run.size();
+           ++next) {
+        next->point = run[static_cast<uint64_t>(next->id) - first];
+      }
+      first += run.size();
+    });
+    return samples;
+  }
+
+  void build(std::span<PlacedVertex> samples, uint32_t begin, uint32_t end) {
+    if (end - begin == 1) return;
+    const uint32_t middle = (begin + end) / 2;
+    const size_t lower = samples.size() * (middle - begin) / (end - begin);
+    splitters_[middle] = split_at(samples, lower);
+    build(samples.first(lower), begin, middle);
+    build(samples.subspan(lower), middle, end);
+  }
+
+  std::vector<Splitter> splitters_;  // Entry r parts region r from those before it.
+};
+
+/// Returns the region of each vertex, in the file's order.
+io::Spill<uint32_t> deal_vertices(io::Spill<Point> points, const RegionTree& tree, Regions& regions,
+                                  Workspace& work) {
+  io::Spill<uint32_t> region_of(work.scratch());
+  std::vector<uint32_t> sizes(tree.regions());
+  std::vector<uint32_t> found;
+  uint32_t first = 0;
+  points.for_each_run([&](std::span<const Point> run) {
+    found.resize(run.size());
+    for (uint32_t i = 0; i < run.size(); ++i) {
+      found[i] = tree.region_of({run[i], FileId{first + i}, 0});
+    }
+    for (uint32_t i = 0; i < run.size(); ++i) {
+      regions.vertices.push(found[i], {run[i], FileId{first + i}, sizes[found[i]]++});
+    }
+    region_of.append(found);
+    first += run.size();
+  });
+  for (const uint32_t size : sizes) regions.ranges.add(size);
+  return region_of;
+}
+
+/// Renumbers triangles by a table that is resident one slice at a time. A triangle waits in the
+/// bucket of the next slice that it needs, so it is written at most three times.
+class TriangleJoin {
+ public:
+  TriangleJoin(const io::Spill<uint32_t>& region_of, Regions& regions, Workspace& work)
+      : region_of_(region_of),
+        regions_(regions),
+        table_(work.budget(),
+               std::min<uint64_t>(region_of.size(), work.window(kSliceShare) / sizeof(uint32_t)),
+               "renumbering faces"),
+        waiting_(work.scratch(), io::divide_up(region_of.size(), table_.size()),
+                 work.window(kBucketShare / 2)) {
+    for (uint32_t r = 0; r < regions.ranges.count(); ++r)
+      next_id_.push_back(regions.ranges.first(r));
+  }
+
+  void run(io::Spill<Triangle> triangles) {
+    load_slice(0);
+    std::vector<Pending> fresh;
+    io::Spill(std::move(triangles)).for_each_run([&](std::span<const Triangle> run) {
+      fresh.resize(run.size());
+      for (size_t i = 0; i < run.size(); ++i) {
+        fresh[i] = {std::bit_cast<std::array<uint32_t, 3>>(run[i]), 0};
+      }
+      resolve(fresh);
+    });
+    for (size_t slice = 1; slice < waiting_.count(); ++slice) {
+      load_slice(slice);
+      waiting_.drain(slice, [&](std::span<Pending> run) { resolve(run); });
+    }
+  }
+
+ private:
+  struct Pending {
+    std::array<uint32_t, 3> corners;
+    uint32_t resolved;  // Bit i: corner i is a RegionId by now, and no longer a FileId.
+  };
+
+  void load_slice(size_t slice) {
+    first_ = static_cast<uint32_t>(slice * table_.size());
+    const auto part =
+        table_.span().first(std::min<uint64_t>(table_.size(), region_of_.size() - first_));
+    region_of_.read(first_, part);
+    for (uint32_t& entry : part) entry = next_id_[entry]++;
+  }
+
+  void resolve(std::span<Pending> run) {
+    // Without branches, so that the cache misses of a shuffled file overlap.
+    for (Pending& triangle : run) {
+      for (uint32_t i = 0; i < 3; ++i) {
+        const uint32_t offset = triangle.corners[i] - first_;
+        const uint32_t hit =
+            static_cast<uint32_t>(offset < table_.size()) & ~(triangle.resolved >> i);
+        const uint32_t mask = 0U - hit;
+        triangle.corners[i] = (table_[offset & mask] & mask) | (triangle.corners[i] & ~mask);
+        triangle.resolved |= hit << i;
+      }
+    }
+    for (const Pending& triangle : run) {
+      if (triangle.resolved == 0b111) {
+        regions_.triangles.push(regions_.ranges.find(std::ranges::min(triangle.corners)),
+                                std::bit_cast<RegionTriangle>(triangle.corners));
+        continue;
+      }
+      uint32_t least = UINT32_MAX;
+      for (uint32_t i = 0; i < 3; ++i) {
+        least = std::min(least, triangle.corners[i] | (0U - (triangle.resolved >> i & 1U)));
+      }
+      waiting_.push(least / static_cast<uint32_t>(table_.size()), triangle);
+    }
+  }
+
+  const io::Spill<uint32_t>& region_of_;
+  Regions& regions_;
+  io::Array<uint32_t> table_;
+  io::Buckets<Pending> waiting_;
+  std::vector<uint32_t> next_id_;
+  uint32_t first_ = 0;
+};
+
+}  // namespace
+
+size_t least_region_budget(uint64_t vertices) {
+  // regions × least chunk ≤ kBucketShare × budget, for regions = vertices × kBudgetPerVertex /
+  // budget.
+  const double buffers =
+      static_cast<double>(vertices * io::Buckets<PlacedVertex>::kLeastChunkBytes) / kBucketShare;
+  return static_cast<size_t>(
+      std::max(std::sqrt(buffers * kBudgetPerVertex), buffers / kMostRegionVertices));
+}
+
+Regions deal_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles, Workspace& work) {
+  const RegionTree tree(points, work);
+  Regions regions{{},
+                  {work.scratch(), tree.regions(), work.window(kBucketShare)},
+                  {work.scratch(), tree.regions(), work.window(kBucketShare)}};
+  const io::Spill<uint32_t> region_of = deal_vertices(std::move(points), tree, regions, work);
+  TriangleJoin(region_of, regions, work).run(std::move(triangles));
+  return regions;
+}
+
+}  // namespace isofront

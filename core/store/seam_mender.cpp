@@ -1,0 +1,60 @@
+#include "core/store/seam_mender.h"
+
+#include "core/store/delaunay.h"
+
+namespace isofront {
+namespace {
+
+constexpr size_t kBudgetPercent = 30;
+/// Splitting a face's longest side to the full depth makes this many faces of it.
+constexpr uint64_t kMostGrowth = 32;
+
+}  // namespace
+
+SeamMender::SeamMender(uint64_t vertices, uint64_t triangles, bool delaunay,
+                       io::Spill<FinishedFace>& finished, Workspace& work)
+    : delaunay_(delaunay),
+      finished_(finished),
+      work_(work),
+      grant_(work.budget().take(work.budget().total() / 100 * kBudgetPercent, "the seams")),
+      first_hidden_(static_cast<uint32_t>(vertices)),
+      next_hidden_(first_hidden_) {
+  constexpr uint64_t kMostFaces = UINT32_MAX / 4;  // Sides are numbered in 32 bits.
+  faces_.reserve(std::min<uint64_t>(
+      {grant_.bytes() / DelaunayPart::kBytesPerFace, 2 * kMostGrowth * triangles, kMostFaces}));
+}
+
+void SeamMender::add(const Face& face) {
+  if (!delaunay_) return finished_.push(finish(face));
+  if (faces_.size() == faces_.capacity()) give_up();
+  faces_.push_back(face);
+}
+
+void SeamMender::settle(uint32_t regions_done) {
+  regions_done_ = regions_done;
+  DelaunayPart part(faces_, regions_done);
+  part.flip_edges();
+  // After an overflow, an edge with one face here may have another among the finished.
+  if (!overflowed_) {
+    part.split_borders([this] {
+      if (next_hidden_ == UINT32_MAX) {
+        throw Error("the mesh has too many obtuse boundary faces to number; try --no-delaunay");
+      }
+      return StoreId{next_hidden_++};
+    });
+  }
+  part.take_finished(false, [this](const Face& face) { finished_.push(finish(face)); });
+}
+
+void SeamMender::give_up() {
+  if (!std::exchange(overflowed_, true)) {
+    work_.warn(
+        "the faces between patches outgrew the memory budget, so some edges stay unflipped and "
+        "distances across obtuse faces may be less accurate; a larger --memory avoids this");
+  }
+  DelaunayPart(faces_, regions_done_).flip_edges();
+  for (const Face& face : faces_) finished_.push(finish(face));
+  faces_.clear();
+}
+
+}  // namespace isofront

@@ -1,0 +1,301 @@
+#include "core/store/triangulate.h"
+
+#include <tbb/parallel_invoke.h>
+
+#include <algorithm>
+#include <limits>
+#include <memory>
+
+#include "core/store/delaunay.h"
+#include "core/store/lift_faces.h"
+#include "core/store/seam_mender.h"
+
+namespace isofront {
+namespace {
+
+/// Shares of the budget.
+constexpr double kTravellerShare = 0.05;
+constexpr double kThreadShare = 0.3;
+/// What a patch's task allocates per vertex and per face, beyond a `DelaunayPart`.
+constexpr size_t kTaskBytesPerVertex = 96;
+constexpr size_t kTaskBytesPerFace = 24;
+
+/// A triangle with corners in several patches. It visits their regions in turn and collects each
+/// corner there; until then a corner's id is its `RegionId`.
+struct Traveller {
+  std::array<Corner, 3> corners;
+  uint32_t collected;  ///< Bit i is for corner i.
+};
+
+/// One region's vertices in store order, with what their faces need to know.
+struct Region {
+  uint32_t first = 0;  ///< Its first id, as a `RegionId` and as a `StoreId`.
+  Partition patches;
+  io::Array<PlacedVertex> vertices;
+  io::Array<uint32_t> position;  ///< By arrival.
+  io::Array<uint32_t> open_until;
+  io::Array<double> slack;
+  io::Grant triangle_grant;
+  std::vector<std::vector<PatchTriangle>> triangles;  ///< By patch.
+
+  [[nodiscard]] bool holds(uint32_t id) const { return id - first < vertices.size(); }
+  [[nodiscard]] Corner corner(uint32_t v) const {
+    return {vertices[v].point, StoreId{first + v}, open_until[v], slack[v]};
+  }
+  [[nodiscard]] std::span<PlacedVertex> vertices_of(uint32_t begin, uint32_t end) const {
+    return vertices.span().subspan(patches.first(begin), patches.first(end) - patches.first(begin));
+  }
+};
+
+void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
+  if (end - begin <= 1) return;
+  const uint32_t middle = (begin + end) / 2;
+  split_at(region.vertices_of(begin, end), region.vertices_of(begin, middle).size());
+  tbb::parallel_invoke([&] { cut_patches(region, begin, middle); },
+                       [&] { cut_patches(region, middle, end); });
+}
+
+class Triangulator {
+ public:
+  Triangulator(Regions& regions, double unit, bool delaunay, AsReadWriter& as_read, MeshInfo& info,
+               Triangulation& result, Workspace& work)
+      : regions_(regions),
+        unit_(unit),
+        delaunay_(delaunay),
+        as_read_(as_read),
+        info_(info),
+        result_(result),
+        work_(work),
+        travellers_(work.scratch(), regions.ranges.count() + 1, work.window(kTravellerShare)),
+        seams_(info.vertices, info.triangles, delaunay, result.seam_faces, work) {}
+
+  void run() {
+    for (uint32_t r = 0; r < regions_.ranges.count(); ++r) {
+      Region region = load(r);
+      sort_triangles(r, region);
+      mark_open_vertices(r, region);
+      finish_patches(region);
+      move_travellers(region);
+      seams_.settle(r + 1);
+    }
+    for (uint32_t left = seams_.hidden_vertices(); left > 0;) {
+      const uint32_t size = std::min(left, work_.granularity().patch_vertices);
+      add_patch(size, {});
+      left -= size;
+    }
+  }
+
+ private:
+  /// The bucket where a region's travellers wait while its patches are finished.
+  [[nodiscard]] size_t lobby() const { return travellers_.count() - 1; }
+
+  Region load(uint32_t r) {
+    const size_t size = regions_.ranges.size(r);
+    Region region;
+    region.first = regions_.ranges.first(r);
+    region.vertices = regions_.vertices.take(r);
+    regions_.vertices.prefetch(r + 1);
+    regions_.triangles.prefetch(r + 1);
+    region.position = {work_.budget(), size, "a region"};
+    region.open_until = {work_.budget(), size, "a region"};
+    region.slack = {work_.budget(), size, "a region"};
+    std::ranges::fill(region.open_until, 0);
+
+    const size_t most = work_.granularity().patch_vertices;
+    const size_t patches = io::divide_up(size, most);
+    for (size_t p = 0; p < patches; ++p) {
+      region.patches.add(size * (p + 1) / patches - size * p / patches);
+    }
+    work_.execute([&] { cut_patches(region, 0, patches); });
+    work_.parallel_for(
+        patches, work_.window(kThreadShare), most * kTaskBytesPerVertex, [&](size_t p) {
+          sort_along_curve(region.vertices_of(p, p + 1));
+          for (uint32_t v = region.patches.first(p); v < region.patches.first(p + 1); ++v) {
+            region.position[region.vertices[v].arrival] = v;
+          }
+        });
+    return region;
+  }
+
+  void sort_triangles(uint32_t r, Region& region) {
+    // Twice, for the vectors' spare capacity.
+    region.triangle_grant = work_.budget().take(
+        2 * regions_.triangles.size(r) * sizeof(PatchTriangle), "the faces of a region");
+    region.triangles.resize(region.patches.count());
+    regions_.triangles.drain(r, [&](std::span<RegionTriangle> run) {
+      for (const RegionTriangle& triangle : run) {
+        const auto ids = std::bit_cast<std::array<uint32_t, 3>>(triangle);
+        if (region.holds(std::ranges::max(ids)) && add_if_inner(ids, region)) continue;
+        Traveller traveller{};
+        for (size_t i = 0; i < 3; ++i) traveller.corners[i].id = StoreId{ids[i]};
+        travellers_.push(r, traveller);
+      }
+    });
+  }
+
+  static bool add_if_inner(std::array<uint32_t, 3> ids, Region& region) {
+    for (uint32_t& id : ids) id = region.position[id - region.first];
+    const uint32_t patch = region.patches.find(ids[0]);
+    for (uint32_t& id : ids) id -= region.patches.first(patch);
+    if (std::ranges::max(ids) >= region.patches.size(patch)) return false;
+    region.triangles[patch].push_back({static_cast<uint16_t>(ids[0]), static_cast<uint16_t>(ids[1]),
+                                       static_cast<uint16_t>(ids[2])});
+    return true;
+  }
+
+  /// Calls `visit(i, id)` for each corner that the traveller has yet to collect.
+  template <class Visit>
+  static void for_each_missing(const Traveller& traveller, Visit visit) {
+    for (uint32_t i = 0; i < 3; ++i) {
+      if ((traveller.collected >> i & 1U) == 0)
+        visit(i, static_cast<uint32_t>(traveller.corners[i].id));
+    }
+  }
+
+  void mark_open_vertices(uint32_t r, Region& region) {
+    travellers_.drain(r, [&](std::span<Traveller> run) {
+      for (const Traveller& traveller : run) {
+        uint32_t last = 0;
+        for_each_missing(traveller, [&](uint32_t, uint32_t id) { last = std::max(last, id); });
+        const uint32_t until = regions_.ranges.find(last) + 1;
+        for_each_missing(traveller, [&](uint32_t, uint32_t id) {
+          if (!region.holds(id)) return;
+          uint32_t& open_until = region.open_until[region.position[id - region.first]];
+          open_until = std::max(open_until, until);
+        });
+        travellers_.push(lobby(), traveller);
+      }
+    });
+  }
+
+  struct PatchResult {
+    explicit PatchResult(double unit) : lifter(unit) {}
+    FaceLifter lifter;
+    AsReadWriter::Patch as_read;
+    std::vector<FinishedFace> finished;
+    std::vector<Face> collar;
+  };
+
+  static void set_slack(const Region& region, uint32_t p, const FaceLifter& lifter) {
+    constexpr double kNone = std::numeric_limits<double>::infinity();
+    const auto vertices = region.vertices_of(p, p + 1);
+    const auto shortest = region.slack.span().subspan(region.patches.first(p), vertices.size());
+    std::ranges::fill(shortest, kNone);
+    for (const PatchTriangle& triangle : region.triangles[p]) {
+      for (size_t i = 0; i < 3; ++i) {
+        const uint32_t a = triangle[i];
+        const uint32_t b = triangle[(i + 1) % 3];
+        const double square = lifter.squared_length(vertices[a].point, vertices[b].point);
+        if (square == 0) continue;
+        shortest[a] = std::min(shortest[a], square);
+        shortest[b] = std::min(shortest[b], square);
+      }
+    }
+    for (double& value : shortest) value = value == kNone ? 0 : FaceLifter::slack_for(value);
+  }
+
+  void finish_patch(const Region& region, uint32_t p, PatchResult& patch) const {
+    patch.as_read = as_read_.pack(region.vertices_of(p, p + 1), region.triangles[p]);
+    set_slack(region, p, patch.lifter);
+    const uint32_t first = region.patches.first(p);
+    std::vector<Face> faces;
+    faces.reserve(region.triangles[p].size());
+    for (const auto& [a, b, c] : region.triangles[p]) {
+      patch.lifter.lift(
+          {region.corner(first + a), region.corner(first + b), region.corner(first + c)}, faces);
+    }
+    patch.lifter.drop_repeats(faces);
+    patch.finished.reserve(faces.size());
+    const auto keep = [&](const Face& face) { patch.finished.push_back(finish(face)); };
+    if (!delaunay_) return (void)std::ranges::for_each(faces, keep);
+    DelaunayPart part(faces, 0);
+    part.flip_edges();
+    part.take_finished(true, keep);
+    patch.collar.assign(faces.begin(), faces.end());
+  }
+
+  void finish_patches(const Region& region) {
+    size_t most_faces = 0;
+    for (const auto& triangles : region.triangles)
+      most_faces = std::max(most_faces, triangles.size());
+    const size_t task_bytes = most_faces * (DelaunayPart::kBytesPerFace + kTaskBytesPerFace) +
+                              work_.granularity().patch_vertices * kTaskBytesPerVertex / 2;
+    const auto task = [&](size_t p) {
+      const auto patch = std::make_shared<PatchResult>(unit_);
+      finish_patch(region, p, *patch);
+      return [&, patch, p] {
+        as_read_.add(patch->as_read);
+        add_patch(region.patches.size(p), patch->finished);
+        for (const Face& face : patch->collar) seams_.add(face);
+        patch->lifter.add_tallies_to(info_);
+      };
+    };
+    work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes, task);
+  }
+
+  void add_patch(uint32_t size, std::span<const FinishedFace> faces) {
+    result_.patches.add(size);
+    result_.inner_faces.append(faces);
+    result_.inner_starts.push_back(result_.inner_faces.size());
+  }
+
+  /// Sends each traveller on to its next region, or to the seams if it is complete.
+  void move_travellers(const Region& region) {
+    const io::Grant grant =
+        work_.budget().take(std::min(work_.budget().available(),
+                                     travellers_.size(lobby()) * DelaunayPart::kBytesPerFace),
+                            "the faces between patches");
+    FaceLifter lifter(unit_);
+    std::vector<Face> arrived;
+    arrived.reserve(grant.bytes() / DelaunayPart::kBytesPerFace);
+    const auto hand_over = [&] {
+      lifter.drop_repeats(arrived);
+      for (const Face& face : arrived) seams_.add(face);
+      arrived.clear();
+    };
+    travellers_.drain(lobby(), [&](std::span<Traveller> run) {
+      for (Traveller& traveller : run) {
+        uint32_t next = UINT32_MAX;
+        for_each_missing(traveller, [&](uint32_t i, uint32_t id) {
+          if (region.holds(id)) {
+            traveller.corners[i] = region.corner(region.position[id - region.first]);
+            traveller.collected |= 1U << i;
+          } else {
+            next = std::min(next, id);
+          }
+        });
+        if (next != UINT32_MAX) {
+          travellers_.push(regions_.ranges.find(next), traveller);
+          continue;
+        }
+        const auto& [a, b, c] = traveller.corners;
+        as_read_.add_crossing({a.id, b.id, c.id});
+        if (arrived.size() == arrived.capacity()) hand_over();
+        lifter.lift(traveller.corners, arrived);
+      }
+    });
+    hand_over();
+    lifter.add_tallies_to(info_);
+  }
+
+  Regions& regions_;
+  double unit_;
+  bool delaunay_;
+  AsReadWriter& as_read_;
+  MeshInfo& info_;
+  Triangulation& result_;
+  Workspace& work_;
+  io::Buckets<Traveller> travellers_;
+  SeamMender seams_;
+};
+
+}  // namespace
+
+Triangulation triangulate(Regions regions, double unit, bool delaunay, AsReadWriter& as_read,
+                          MeshInfo& info, Workspace& work) {
+  Triangulation result(work.scratch());
+  Triangulator(regions, unit, delaunay, as_read, info, result, work).run();
+  return result;
+}
+
+}  // namespace isofront
