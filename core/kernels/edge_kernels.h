@@ -1,0 +1,45 @@
+// Edge targets and the edge-based ADMM (Tao et al., section 4), and the input of integration.
+//
+// Each kernel runs on the widest vectors that the processor has.
+#pragma once
+
+#include <span>
+
+#include "core/kernels/stencil.h"
+#include "core/mesh/local_mesh.h"
+
+namespace isofront {
+
+/// φ(to) − φ(from) for every edge.
+void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
+                      std::span<float> differences);
+
+/// 1 / |∇φ| for every face, or 0 where φ is constant. Times an edge's difference, that is the
+/// face's target for the edge: the change of a distance with that gradient's direction.
+void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
+                            std::span<float> inverse_norms);
+
+// The paper's W and λ take six numbers per face. But W − X + λ/µ is always a multiple c of the
+// face's signs (each times its edge's compliance, 1 / weight), and the updates reduce to
+//
+//   r = x₀ + x₁ − x₂     s ← s + r, except at first     c = (s + r) / Σ compliance
+//   x ← (target + µ·(x − compliance · mean of ±c over the edge's faces)) / (1 + µ)
+
+/// The face half of an iteration: updates `curl_sums` (s) and gives `corrections` (c).
+void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
+                    std::span<const float> compliance, bool first, std::span<float> curl_sums,
+                    std::span<float> corrections);
+
+/// The edge half, for the edges of `x`. `mean_corrections` is the mean of ±c.
+void admm_edge_step(std::span<const float> targets, std::span<const float> mean_corrections,
+                    std::span<const float> compliance, float penalty, std::span<float> x);
+
+/// For each own slot, the mean of `steps` (by entry) over the neighbours with a smaller φ, weighted
+/// by w·(φ(v) − φ(j)); 0 where there is none.
+void upwind_means(const Stencil& stencil, std::span<const float> phi, std::span<const float> steps,
+                  std::span<float> means);
+
+/// For each own slot, how many of its entries have a smaller φ.
+void count_upwind(const Stencil& stencil, std::span<const float> phi, std::span<int32_t> counts);
+
+}  // namespace isofront

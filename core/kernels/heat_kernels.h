@@ -1,0 +1,39 @@
+// Heat diffusion on the logarithm of the heat, φ = −log(u) / k, with k = sharpness / h per vertex:
+//
+//   φ(v) = m − log( Σ w·exp(−k·(φ(j) − m)) / Σ w·I₀(k·l) ) / k,   m = min φ(j)
+//
+// Each kernel runs on the widest vectors that the processor has.
+#pragma once
+
+#include <span>
+
+#include "core/kernels/stencil.h"
+
+namespace isofront {
+
+struct HeatParameters {
+  float sharpness = 0;  ///< k·h.
+  float tolerance = 0;  ///< How far k·φ falls before the neighbours must be relaxed again.
+};
+
+struct HeatState {
+  std::span<float> phi;        ///< By slot. It only ever falls.
+  std::span<float> announced;  ///< By slot: φ when the vertex last made its neighbours due.
+  std::span<float> log_mass;   ///< By own slot: log₂ Σ w·I₀(k·l).
+  std::span<float> due;        ///< By own tile: the least φ that made it due, or `kCold`.
+};
+
+/// Fills `log_mass` from the lengths of the stencil's entries.
+void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, float sharpness,
+                      std::span<float> log_mass);
+
+/// Makes the neighbours due of those vertices of the tiles whose φ has fallen by the tolerance.
+void announce_heat(const Stencil& stencil, const HeatParameters& parameters, const HeatState& state,
+                   uint32_t first_tile, uint32_t end_tile);
+
+/// One Gauss-Seidel sweep in level order over the tiles that are due at or below `horizon`. A
+/// tile's vertices are updated together, and then announced. Returns how many tiles it updated.
+uint32_t sweep_heat(const Stencil& stencil, const HeatParameters& parameters,
+                    const HeatState& state, float horizon);
+
+}  // namespace isofront
