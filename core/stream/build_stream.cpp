@@ -1,0 +1,99 @@
+#include "core/stream/build_stream.h"
+
+#include <algorithm>
+
+#include "core/stream/cut_block.h"
+#include "core/stream/levels.h"
+
+namespace isofront {
+namespace {
+
+/// A block's entries in the file's directory, the summary and the seams, in growing vectors.
+constexpr size_t kTableBytesPerBlock = 512;
+/// How many blocks a patch is cut into, with some to spare.
+constexpr size_t kBlocksPerPatch = 5;
+constexpr size_t kPrefetchBlocks = 32;
+
+/// Sums the blocks' level sizes, holding one band's at a time.
+class LevelTally {
+ public:
+  void add(Range band, const CutBlock& block, StreamSummary& summary) {
+    if (sizes_.empty() || band.begin != first_) sizes_.assign(band.size(), 0);
+    first_ = band.begin;
+    uint64_t level = block.info.first_level;
+    for (const uint32_t size : block.level_sizes) {
+      summary.widest_level = std::max(summary.widest_level, sizes_[level++ - first_] += size);
+    }
+    summary.levels = std::max(summary.levels, level);
+  }
+
+ private:
+  uint32_t first_ = 0;
+  std::vector<uint64_t> sizes_;
+};
+
+io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockWriter writer,
+                      bool compress, Workspace& work) {
+  const PatchFile& patches = store.patches();
+  Scheduler scheduler(patches.graph(), patches.task_bytes(), work);
+
+  work.begin_stage("levels");
+  const Field<uint32_t> levels = find_levels(store, sources, scheduler);
+  const Bands bands(patches, *levels, scheduler);
+  const std::vector<BlockPlace>& places = bands.blocks();
+
+  work.begin_stage("blocks");
+  const io::Grant tables = scheduler.take(places.size() * kTableBytesPerBlock, "block tables");
+  auto meshes = patches.meshes(scheduler.pager());
+  auto scales = store.scales(scheduler.pager());
+  auto file_ids = store.file_ids(scheduler.pager());
+  const auto prefetch = [&](PieceId p) {
+    meshes.prefetch(p);
+    scales.prefetch(p);
+    levels->prefetch(p);
+    if (p < store.first_hidden_patch()) file_ids.prefetch(p);
+  };
+  const auto cut = [&](PieceId block) {
+    const PieceId p = places[block].patch;
+    const auto mesh = meshes.read(p);
+    const auto level = levels->read(p);
+    const auto scale = scales.read(p);
+    const auto with = [&](std::span<const FileId> ids) {
+      return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids}, compress);
+    };
+    return p < store.first_hidden_patch() ? with(file_ids.read(p).ids) : with({});
+  };
+
+  StreamSummary summary{store.scale_file().fingerprint(), sources.boundary ? 1U : 0U};
+  LevelTally tally;
+  std::vector<BlockInfo> infos;
+  PieceGraph graph;
+  scheduler.in_order(places.size(), [&](size_t b) {
+    if (b + kPrefetchBlocks < places.size()) prefetch(places[b + kPrefetchBlocks].patch);
+    return [&, b, block = std::make_shared<CutBlock>(cut(b))] {
+      for (const io::PackedBlock& part : block->parts) writer.append(part);
+      infos.push_back(block->info);
+      graph.add(block->seams);
+      tally.add(bands.levels_of(places[b].band), *block, summary);
+    };
+  });
+  writer.append(LevelStream::pack_summary(summary, sources.vertices, infos, graph));
+  return std::move(writer).finish();
+}
+
+}  // namespace
+
+size_t least_stream_budget(const MeshStore& store, const Sources& sources) {
+  const PatchFile& patches = store.patches();
+  return Scheduler::least_budget(patches.count(), patches.task_bytes()) +
+         patches.count() * kBlocksPerPatch * kTableBytesPerBlock +
+         sources.vertices.size() * 2 * sizeof(uint64_t);
+}
+
+std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
+                                          io::BlockWriter writer, bool compress, Workspace& work) {
+  return std::make_unique<LevelStream>(
+      write_stream(store, sources, std::move(writer), compress, work), store);
+}
+
+}  // namespace isofront

@@ -1,0 +1,19 @@
+// From the store and a set of sources to a level stream.
+#pragma once
+
+#include "core/stream/level_stream.h"
+
+namespace isofront {
+
+/// Disk per vertex that a stream may need, and the scratch for making or solving one.
+inline constexpr uint64_t kStreamDiskPerVertex = 96;
+inline constexpr uint64_t kScratchDiskPerVertex = 24;
+
+/// The least budget for `build_stream`, beside the store's own tables.
+size_t least_stream_budget(const MeshStore& store, const Sources& sources);
+
+/// One breadth-first search over the store, and one pass that cuts its patches into blocks.
+std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
+                                          io::BlockWriter writer, bool compress, Workspace& work);
+
+}  // namespace isofront

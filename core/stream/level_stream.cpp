@@ -1,0 +1,86 @@
+#include "core/stream/level_stream.h"
+
+#include <algorithm>
+
+namespace isofront {
+
+io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary,
+                                          std::span<const uint64_t> sources,
+                                          std::span<const BlockInfo> blocks,
+                                          const PieceGraph& graph) {
+  io::BlockBuilder builder;
+  graph.write(builder.add_record(summary).add(sources).add(blocks));
+  return {builder, false};
+}
+
+LevelStream::LevelStream(io::File file, const MeshStore& store)
+    : file_(std::move(file)), vertices_(store.vertices()) {
+  file_.read_summary([&](io::BlockReader& reader) {
+    summary_ = reader.next_record<StreamSummary>();
+    io::require(summary_.store_fingerprint == store.scale_file().fingerprint(),
+                "it does not belong with the cache's other files");
+    const auto sources = reader.next<uint64_t>();
+    sources_ = {{sources.begin(), sources.end()}, summary_.boundary_sources != 0};
+    const auto blocks = reader.next<BlockInfo>();
+    blocks_.assign(blocks.begin(), blocks.end());
+    graph_ = PieceGraph::read(reader);
+    io::require(graph_.size() == count() && kParts * count() + 1 == file_.count(),
+                "its summary miscounts its blocks");
+    for (PieceId b = 0; b < count(); ++b) {
+      const BlockInfo& info = blocks_[b];
+      io::require(graph_.import_count(b, kVertices) == info.halo &&
+                      graph_.import_count(b, kEdges) + info.inner_edges == info.edges &&
+                      uint64_t{info.sources} + info.beside_sources <= info.owned &&
+                      info.mean_length > 0,
+                  "a block does not match its seams");
+    }
+  });
+}
+
+size_t LevelStream::table_bytes() const {
+  return file_.table_bytes() + count() * sizeof(BlockInfo) + graph_.table_bytes() +
+         sources_.vertices.size() * sizeof(uint64_t);
+}
+
+size_t LevelStream::task_bytes() const {
+  // An ADMM step needs the most. Unpacking a block takes it twice for a moment.
+  size_t most = 0;
+  for (size_t b = 0; b < count(); ++b) {
+    const BlockInfo& info = blocks_[b];
+    const size_t mapped =
+        file_.footprint(kParts * b + kStencil) + file_.footprint(kParts * b + kMesh);
+    most = std::max(
+        most, 2 * mapped + info.slots() * 16 + size_t{info.edges} * 20 + size_t{info.faces} * 8);
+  }
+  return most;
+}
+
+io::PagedBlocks<BlockStencil> LevelStream::stencils(io::Pager& pager) const {
+  return {pager, {file_, count(), kStencil, kParts}, [this](size_t b, const BlockStencil& block) {
+            check_stencil(block.stencil);
+            io::require(block.stencil.slots() == blocks_[b].slots() &&
+                            block.stencil.own_slots() == blocks_[b].own_slots() &&
+                            block.exports.size() == graph_.export_count(b, kVertices) &&
+                            block.exports.all_below(blocks_[b].owned),
+                        "a stencil does not match its summary");
+          }};
+}
+
+io::PagedBlocks<BlockMesh> LevelStream::meshes(io::Pager& pager) const {
+  return {pager, {file_, count(), kMesh, kParts}, [this](size_t b, const BlockMesh& block) {
+            const BlockInfo& info = blocks_[b];
+            block.mesh.check(info.slots());
+            io::require(block.mesh.edges() == info.edges && block.mesh.faces() == info.faces &&
+                            block.exports.size() == graph_.export_count(b, kEdges) &&
+                            block.exports.all_below(info.inner_edges),
+                        "a block's mesh does not match its summary");
+          }};
+}
+
+io::PagedBlocks<FileIds> LevelStream::file_ids(io::Pager& pager) const {
+  return {pager, {file_, count(), kIds, kParts}, [this](size_t b, const FileIds& ids) {
+            ids.check(blocks_[b].owned, vertices_);
+          }};
+}
+
+}  // namespace isofront
