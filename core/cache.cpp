@@ -1,0 +1,121 @@
+#include "core/cache.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/solve/solve_levels.h"
+#include "core/stream/build_stream.h"
+#include "io/staging.h"
+
+namespace isofront {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::array<const char*, 4> kNames = {kAsReadName, kPatchName, kScaleName, kStreamName};
+/// How often to try again when the directory is replaced while its files are being opened.
+constexpr int kOpenAttempts = 3;
+
+std::array<io::File, 4> open_files(const io::Path& directory) {
+  for (int attempt = 1;; ++attempt) {
+    const io::File folder = io::File::open(directory);
+    if (folder.is_regular() || io::is_staged(fs::absolute(directory / "").parent_path())) {
+      throw Error(fmt::format("{} is not a finished cache; make one with `isofront preprocess`",
+                              directory.string()));
+    }
+    std::array<io::File, 4> files;
+    std::ranges::transform(kNames, files.begin(),
+                           [&](const char* name) { return folder.open_inside(name); });
+    const auto missing = std::ranges::find(files, false, &io::File::is_open);
+    if (missing == files.end()) return files;
+    if (attempt == kOpenAttempts) {
+      throw Error(fmt::format(
+          "{} is not a finished cache: it has no {}; make one with `isofront preprocess`",
+          directory.string(), kNames[missing - files.begin()]));
+    }
+  }
+}
+
+}  // namespace
+
+Cache Cache::open(const io::Path& directory) {
+  auto [as_read, patches, scales, levels] = open_files(directory);
+  auto as_read_file = std::make_unique<AsReadFile>(std::move(as_read));
+  auto store = std::make_unique<MeshStore>(
+      std::move(as_read_file), std::make_unique<PatchFile>(std::move(patches)), std::move(scales));
+  auto stream = std::make_unique<LevelStream>(std::move(levels), *store);
+  return {std::move(store), std::move(stream)};
+}
+
+void Cache::check_replaceable(const io::Path& path) {
+  std::error_code error;
+  if (!fs::exists(path, error)) return;
+  const auto refuse = [&](const std::string& why) {
+    throw Error(
+        fmt::format("{} is not a cache, so it will not be replaced: {}; choose another path",
+                    path.string(), why));
+  };
+  if (!fs::is_directory(path, error)) refuse("it is a file");
+  for (fs::directory_iterator entry(path, error), end; !error && entry != end;
+       entry.increment(error)) {
+    const std::string name = entry->path().filename();
+    const bool ours =
+        std::ranges::find(kNames, name) != kNames.end() && !entry->is_directory(error);
+    if (!ours && !io::is_staged(name)) refuse("it holds " + name);
+  }
+  if (error) io::throw_system_error("list", path.string(), error.value());
+}
+
+bool Cache::has_stream_for(const Sources& sources) const {
+  const Sources& own = stream->sources();
+  return sources.empty() || (sources.boundary == own.boundary && sources.vertices == own.vertices);
+}
+
+uint64_t Cache::least_memory(const Sources& sources) const {
+  size_t budget = least_solve_budget(*store, *stream);
+  if (!has_stream_for(sources)) {
+    // The new stream is not known yet. It can have a block that is a whole patch.
+    budget = std::max(budget, stream->table_bytes() + 2 * least_stream_budget(*store, sources));
+  }
+  return Workspace::memory_for(store->table_bytes() + budget);
+}
+
+void Cache::verify(Workspace& work) const {
+  const PatchFile& patches = store->patches();
+  const io::Grant tables =
+      work.budget().take(store->table_bytes() + stream->table_bytes(), "tables");
+  io::Pager pager(
+      work.budget());  // Of no capacity: a block is dropped as soon as the next is read.
+  const auto read_all = [&](auto pages, size_t count, size_t task_bytes) {
+    constexpr size_t kAhead = 16;
+    work.parallel_for(count, work.window(0.5), task_bytes, [&](size_t i) {
+      if (i + kAhead < count) pages.prefetch(i + kAhead);
+      (void)pages.read(i);
+    });
+  };
+  const io::BlockFile& as_read = store->as_read().file();
+  work.parallel_for(as_read.count(), work.window(0.5), patches.task_bytes(),
+                    [&](size_t block) { (void)as_read.load(block, [](auto /*bytes*/) {}); });
+  store->as_read().for_each_alias_run([](auto /*aliases*/) {});
+  read_all(store->file_ids(pager), store->first_hidden_patch(), patches.task_bytes());
+  read_all(patches.meshes(pager), patches.count(), patches.task_bytes());
+  read_all(store->scales(pager), patches.count(), patches.task_bytes());
+  read_all(stream->stencils(pager), stream->count(), stream->task_bytes());
+  read_all(stream->meshes(pager), stream->count(), stream->task_bytes());
+  read_all(stream->file_ids(pager), stream->count(), stream->task_bytes());
+}
+
+CacheInfo describe(const Cache& cache, const LevelStream& stream) {
+  return {.format_version = io::kFormatVersion,
+          .compression =
+              cache.store->summary().compressed != 0 ? Compression::kZstd : Compression::kNone,
+          .sources = stream.sources(),
+          .levels = stream.summary().levels,
+          .widest_level = stream.summary().widest_level,
+          .bytes = cache.store->file_bytes() + cache.stream->file().file_bytes(),
+          .stream_bytes = stream.file().file_bytes(),
+          .least_memory = cache.least_memory(stream.sources())};
+}
+
+}  // namespace isofront

@@ -1,0 +1,27 @@
+// A cache: a mesh store, and the level stream for the sources that it was made with.
+#pragma once
+
+#include "core/stream/level_stream.h"
+
+namespace isofront {
+
+struct Cache {
+  std::unique_ptr<MeshStore> store;
+  std::unique_ptr<LevelStream> stream;
+
+  /// Opens all files at once, so that replacing the directory does not disturb a solve.
+  static Cache open(const io::Path& directory);
+  /// Throws unless `path` is absent, empty, or holds nothing but a cache's files.
+  static void check_replaceable(const io::Path& path);
+
+  /// The least cap on resident memory for a solve from `sources`; none means the cache's.
+  [[nodiscard]] uint64_t least_memory(const Sources& sources) const;
+  [[nodiscard]] bool has_stream_for(const Sources& sources) const;
+  /// Reads every block, and throws at the first that is damaged.
+  void verify(Workspace& work) const;
+};
+
+/// The cache's figures, with the sources and the levels of `stream`.
+CacheInfo describe(const Cache& cache, const LevelStream& stream);
+
+}  // namespace isofront

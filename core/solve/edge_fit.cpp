@@ -1,0 +1,118 @@
+#include "core/solve/edge_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/kernels/edge_kernels.h"
+
+namespace isofront {
+namespace {
+
+/// For each edge, the mean of its faces' values, the last side of each taken `last_sign` times.
+std::vector<float> mean_over_faces(const LocalMesh& mesh, std::span<const float> values,
+                                   float last_sign) {
+  std::vector<std::array<float, 2>> sums(mesh.edges());
+  for (size_t side = 0; side < 3; ++side) {
+    const Indices edges = mesh.sides[side];
+    const float sign = side == 2 ? last_sign : 1;
+    for (size_t f = 0; f < values.size(); ++f) {
+      sums[edges[f]][0] += sign * values[f];
+      sums[edges[f]][1] += 1;
+    }
+  }
+  std::vector<float> means(mesh.edges());
+#pragma omp simd
+  for (size_t e = 0; e < means.size(); ++e) means[e] = sums[e][0] / sums[e][1];
+  return means;
+}
+
+/// Step 0 finds the targets, and step k is ADMM's iteration k.
+class EdgeFit final : public SweepStage {
+ public:
+  EdgeFit(StreamWindow& levels, LogHeat& heat, const SolveOptions& options,
+          const std::function<void(const FittedBlock&)>& use)
+      : levels_(levels),
+        heat_(heat),
+        options_(options),
+        use_(use),
+        x_(levels.field<float>([](const BlockInfo& block) { return block.edges; })),
+        memory_(levels.field<float>(
+            [](const BlockInfo& block) { return size_t{block.inner_edges} + block.faces; })),
+        mail_(levels.scheduler, kEdges) {}
+
+  void step(PieceId b, unsigned step) override {
+    const bool last = step == options_.admm_iterations;
+    {
+      const auto block = levels_.meshes.read(b);
+      const auto x = x_->write(b);
+      if (step == 0) {
+        find_targets(b, block.mesh, x);
+      } else {
+        iterate(b, step, block.mesh, x);
+      }
+      if (last) {
+        use_({b, block.mesh, heat_.phi->read(b), x.first(levels_.blocks[b].inner_edges)});
+      } else {
+        mail_.of(step).send(b, block.exports, x);
+      }
+    }
+    if (!last) return;
+    x_->release(b);
+    memory_->release(b);
+    levels_.meshes.discard(b);
+  }
+
+  void prefetch(PieceId b) override {
+    levels_.meshes.prefetch(b);
+    levels_.stencils.prefetch(b);
+    heat_.phi->prefetch(b);
+  }
+
+ private:
+  /// Each edge starts at the mean of its faces' targets.
+  void find_targets(PieceId b, const LocalMesh& mesh, std::span<float> x) {
+    const auto phi = heat_.phi->write(b);
+    heat_.mail->receive(b, phi.subspan(levels_.blocks[b].own_slots()));
+    edge_differences(mesh, phi, x);
+    std::vector<float> inverse_norms(mesh.faces());
+    inverse_gradient_norms(mesh, x, inverse_norms);
+    const std::vector<float> means = mean_over_faces(mesh, inverse_norms, 1);
+#pragma omp simd
+    for (size_t e = 0; e < x.size(); ++e) x[e] *= means[e];
+  }
+
+  void iterate(PieceId b, unsigned step, const LocalMesh& mesh, std::span<float> x) {
+    const size_t inner = levels_.blocks[b].inner_edges;
+    mail_.of(step - 1).receive(b, x.subspan(inner));
+    const auto memory = memory_->write(b);
+    const auto targets = memory.first(inner);
+    if (step == 1) std::ranges::copy(x.first(inner), targets.begin());
+
+    std::vector<float> compliance(mesh.edges());
+    std::ranges::transform(mesh.length, compliance.begin(), compliance_of);
+    std::vector<float> corrections(mesh.faces());
+    admm_face_step(mesh, x, compliance, step == 1, memory.subspan(inner), corrections);
+    admm_edge_step(targets, mean_over_faces(mesh, corrections, -1), compliance,
+                   static_cast<float>(options_.penalty), x.first(inner));
+  }
+
+  StreamWindow& levels_;
+  LogHeat& heat_;
+  const SolveOptions& options_;
+  const std::function<void(const FittedBlock&)>& use_;
+  Field<float> x_;
+  Field<float> memory_;  // The inner edges' targets, and the faces' curl sums.
+  StepMailboxes<float> mail_;
+};
+
+}  // namespace
+float compliance_of(float length) { return length * length; }
+
+void fit_edge_differences(StreamWindow& levels, LogHeat& heat, const SolveOptions& options,
+                          const std::function<void(const FittedBlock&)>& use) {
+  levels.scheduler.work().begin_stage("admm");
+  EdgeFit fit(levels, heat, options, use);
+  levels.scheduler.sweep(fit, options.admm_iterations + 1);
+}
+
+}  // namespace isofront

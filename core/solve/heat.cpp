@@ -1,0 +1,103 @@
+#include "core/solve/heat.h"
+
+#include <algorithm>
+#include <atomic>
+#include <cmath>
+
+#include "core/kernels/heat_kernels.h"
+
+namespace isofront {
+namespace {
+
+/// k·h at the default smoothing: the heat falls by about e^1.2 per edge.
+constexpr double kSharpness = 1.2;
+constexpr float kTolerance = 0.1F;
+constexpr double kStrideEdges = 12;
+
+class Diffusion final : public FrontStage {
+ public:
+  Diffusion(StreamWindow& levels, double smoothing, LogHeat& heat)
+      : levels_(levels),
+        parameters_{static_cast<float>(kSharpness / std::sqrt(smoothing)), kTolerance},
+        heat_(heat),
+        rest_(levels.field<float>([](const BlockInfo& block) {
+          return block.slots() + block.own_slots() + block.own_slots() / kTile;
+        })) {}
+
+  Wakes visit(PieceId b, double horizon) override {
+    const bool first = !rest_->exists(b);
+    const auto block = levels_.stencils.read(b);
+    const Stencil& stencil = block.stencil;
+    const auto phi = heat_.phi->write(b);
+    const auto rest = rest_->write(b);
+    const HeatState state{phi, rest.first(stencil.slots()),
+                          rest.subspan(stencil.slots(), stencil.own_slots()),
+                          rest.last(stencil.own_tiles)};
+    if (first) start(b, stencil, state);
+
+    heat_.mail->receive(b, phi.subspan(stencil.own_slots()));
+    announce_heat(stencil, parameters_, state, stencil.own_tiles, stencil.tiles());
+    const auto limit = static_cast<float>(std::min(horizon, kCold / 2.0));
+    uint64_t tiles = 0;
+    while (const uint32_t swept = sweep_heat(stencil, parameters_, state, limit)) tiles += swept;
+    updates_ += tiles * kTile;
+
+    Wakes wakes;
+    const float due = std::ranges::min(state.due);
+    if (due < kCold) wakes.add(b, due);
+    heat_.mail->send(b, block.exports, phi, [&](PieceId neighbour, uint32_t slot, float sent) {
+      if (state.announced[slot] < sent) wakes.add(neighbour, phi[slot]);
+    });
+    return wakes;
+  }
+
+  [[nodiscard]] double stride(PieceId b) const override {
+    return kStrideEdges * levels_.blocks[b].mean_length;
+  }
+  [[nodiscard]] size_t footprint(PieceId b) const override {
+    return levels_.stencils.footprint(b) + heat_.phi->footprint(b) + rest_->footprint(b);
+  }
+  void prefetch(PieceId b) override {
+    levels_.stencils.prefetch(b);
+    levels_.meshes.prefetch(b);
+  }
+
+  [[nodiscard]] uint64_t updates() const { return updates_; }
+
+ private:
+  void start(PieceId b, const Stencil& stencil, const HeatState& state) {
+    const BlockInfo& info = levels_.blocks[b];
+    {
+      const auto block = levels_.meshes.read(b);
+      const auto lengths = block.mesh.length.first(info.inner_edges);
+      compute_log_mass(stencil, values_by_entry(stencil, block.mesh, lengths, 1),
+                       parameters_.sharpness, state.log_mass);
+    }
+    levels_.meshes.discard(b);
+    for (const auto values : {state.phi, state.announced, state.due})
+      std::ranges::fill(values, kCold);
+    std::ranges::fill(state.phi.first(info.sources), 0);
+    announce_heat(stencil, parameters_, state, 0, io::divide_up(info.sources, kTile));
+  }
+
+  StreamWindow& levels_;
+  HeatParameters parameters_;
+  LogHeat& heat_;
+  Field<float> rest_;  // Of the `HeatState`.
+  std::atomic<uint64_t> updates_{0};
+};
+
+}  // namespace
+
+LogHeat diffuse_heat(StreamWindow& levels, double smoothing) {
+  Workspace& work = levels.scheduler.work();
+  work.begin_stage("heat");
+  LogHeat heat{levels.field<float>([](const BlockInfo& block) { return block.slots(); }),
+               std::make_unique<Mailboxes<float>>(levels.scheduler, kVertices, kCold)};
+  Diffusion diffusion(levels, smoothing, heat);
+  levels.scheduler.advance(diffusion, levels.sources());
+  work.count_heat_updates(diffusion.updates());
+  return heat;
+}
+
+}  // namespace isofront

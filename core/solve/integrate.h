@@ -1,0 +1,31 @@
+// Upwind integration. d(v) is the mean of d(j) + x(j → v) over the neighbours j with a smaller φ,
+// weighted by w·(φ(v) − φ(j)). It takes the place of the paper's integration along the BFS tree.
+#pragma once
+
+#include "core/solve/edge_fit.h"
+
+namespace isofront {
+
+/// All that integration needs of x: its share of that mean, which is one number per vertex.
+class Rises {
+ public:
+  explicit Rises(StreamWindow& levels);
+
+  /// Thread-safe for different blocks.
+  void add(const FittedBlock& block);
+
+  /// By own slot; then, for each vertex beside a source, its shortest edge to one.
+  [[nodiscard]] io::PagedField<float>& pages() const { return *pages_; }
+
+ private:
+  StreamWindow& levels_;
+  Field<float> pages_;
+};
+
+/// Receives a finished block's distances, in the store's unit. Called from any thread.
+using DistanceSink = std::function<void(std::span<const FileId>, std::span<const double>)>;
+
+/// Consumes φ and the rises, block by block.
+void integrate_upwind(StreamWindow& levels, LogHeat& heat, Rises& rises, const DistanceSink& sink);
+
+}  // namespace isofront
