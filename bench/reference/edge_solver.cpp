@@ -44,6 +44,38 @@ uint32_t first_corner(const Surface& surface, const Side& side) {
   return side.sign > 0 ? surface.edges[side.edge].from : surface.edges[side.edge].to;
 }
 
+/// A − t·L, with its rows in level order, so that a sweep reads memory in order.
+struct HeatSystem {
+  HeatSystem(const Surface& surface, const Levels& levels, double time) {
+    std::vector<uint32_t> row_of(surface.vertices);
+    for (const auto& level : levels.sets) {
+      for (const uint32_t v : level) {
+        row_of[v] = vertices.size();
+        vertices.push_back(v);
+      }
+    }
+    const Laplacian laplacian = cotangent_laplacian(surface);
+    const Groups outgoing = outgoing_halfedges(surface);
+    columns.reserve(2 * surface.edges.size());
+    weights.reserve(2 * surface.edges.size());
+    for (const uint32_t v : vertices) {
+      diagonal.push_back(laplacian.vertex_areas[v]);
+      for (const uint32_t halfedge : outgoing[v]) {
+        columns.push_back(row_of[head(surface, halfedge)]);
+        weights.push_back(time * laplacian.edge_weights[halfedge / 2]);
+        diagonal.back() += weights.back();
+      }
+      first.push_back(columns.size());
+    }
+  }
+
+  std::vector<uint32_t> vertices;  // Of each row.
+  std::vector<double> diagonal;
+  std::vector<uint32_t> first{0};  // Each row's first entry in the two arrays below.
+  std::vector<uint32_t> columns;
+  std::vector<double> weights;  // t·θ
+};
+
 }  // namespace
 
 Surface::Surface(const Mesh& mesh) : vertices(mesh.points.size()) {
@@ -120,31 +152,30 @@ Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> so
 
 std::vector<long double> diffuse_heat(const Surface& surface, const Levels& levels,
                                       double smoothing, unsigned sweeps) {
-  const double time = diffusion_time(surface, smoothing);
-  const Laplacian laplacian = cotangent_laplacian(surface);
-  const std::vector<double>& theta = laplacian.edge_weights;
-  const std::vector<double>& vertex_area = laplacian.vertex_areas;
-  const Groups outgoing = outgoing_halfedges(surface);
-  std::vector<long double> heat(surface.vertices);
+  const HeatSystem system(surface, levels, diffusion_time(surface, smoothing));
+  std::vector<long double> heat(system.vertices.size());
   std::vector<long double> updated;
   for (unsigned sweep = 0; sweep < sweeps; ++sweep) {
+    size_t start = 0;
     for (const auto& level : levels.sets) {
-      const double initial = &level == &levels.sets.front() ? 1 : 0;
       updated.resize(level.size());
 #pragma omp parallel for if (level.size() >= kParallelLevel)
       for (size_t i = 0; i < level.size(); ++i) {
-        long double inflow = 0;
-        double conductance = 0;
-        for (const uint32_t halfedge : outgoing[level[i]]) {
-          inflow += theta[halfedge / 2] * heat[head(surface, halfedge)];
-          conductance += theta[halfedge / 2];
+        const size_t row = start + i;
+        long double sum = start == 0 ? 1 : 0;  // u₀
+        for (size_t k = system.first[row]; k < system.first[row + 1]; ++k) {
+          sum += system.weights[k] * heat[system.columns[k]];
         }
-        updated[i] = (initial + time * inflow) / (vertex_area[level[i]] + time * conductance);
+        updated[i] = sum / system.diagonal[row];
       }
-      for (size_t i = 0; i < level.size(); ++i) heat[level[i]] = updated[i];
+      std::ranges::copy(updated, &heat[start]);
+      start += level.size();
     }
   }
-  return heat;
+
+  std::vector<long double> by_vertex(surface.vertices);
+  for (size_t row = 0; row < heat.size(); ++row) by_vertex[system.vertices[row]] = heat[row];
+  return by_vertex;
 }
 
 std::vector<Triple> edge_targets(const Surface& surface, std::span<const long double> field) {
