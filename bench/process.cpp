@@ -34,7 +34,11 @@ Process::Process(const CommandLine& command, const std::function<void()>& prepar
 
   std::array output{-1, -1};
   std::array errors{-1, -1};
-  if (pipe2(output.data(), O_CLOEXEC) == 0 && pipe2(errors.data(), O_CLOEXEC) == 0) id_ = fork();
+  std::array started{-1, -1};
+  const auto open_pipe = [](std::array<int, 2>& ends) {
+    return pipe2(ends.data(), O_CLOEXEC) == 0;
+  };
+  if (open_pipe(output) && open_pipe(errors) && open_pipe(started)) id_ = fork();
   if (id_ == 0) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
     dup2(open("/dev/null", O_RDONLY | O_CLOEXEC), STDIN_FILENO);
@@ -45,8 +49,9 @@ Process::Process(const CommandLine& command, const std::function<void()>& prepar
     _exit(127);
   }
   const int error = errno;
-  close(output[1]);
-  close(errors[1]);
+  for (const int writer : {output[1], errors[1], started[1]}) close(writer);
+  // Until exec closes this pipe the child is a copy of this process, and must not be measured.
+  for (std::string nothing; started[0] >= 0;) read_some(started[0], nothing);
   streams_ = {output[0], errors[0]};
   if (id_ < 0) {
     for (const int stream : streams_) close(stream);
