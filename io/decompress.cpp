@@ -45,21 +45,16 @@ class ZstdFrames {
                            ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
 
+  /// Boost drops what is left of the input unless the output is full, so this goes on past a
+  /// frame's end. Returns false at the end of the last.
   bool filter(const char*& from, const char* from_end, char*& to, const char* to_end, bool last) {
     ZSTD_inBuffer in{from, static_cast<size_t>(from_end - from), 0};
     ZSTD_outBuffer out{to, static_cast<size_t>(to_end - to), 0};
-    const size_t awaited = ZSTD_decompressStream(context_.get(), &out, &in);
-    if (ZSTD_isError(awaited) != 0) throw std::ios_base::failure(ZSTD_getErrorName(awaited));
-    // A new window is allocated by now but hardly touched, so it is not too late to ask.
-    if (const size_t bytes = ZSTD_sizeof_DCtx(context_.get()); bytes > grant_.bytes()) {
-      grant_ = {};
-      grant_ = budget_->take(bytes, "the zstd archive's window");
+    while (out.pos < out.size && advance(in, out)) {
     }
     from += in.pos;
     to += out.pos;
-    const bool advanced = in.pos > 0 || out.pos > 0;
-    if (advanced) within_frame_ = awaited != 0;
-    if (advanced || !last) return true;
+    if (!last || out.pos == out.size) return true;
     if (within_frame_) throw std::ios_base::failure("the last frame is unfinished");
     return false;
   }
@@ -67,6 +62,20 @@ class ZstdFrames {
   void close() {}
 
  private:
+  bool advance(ZSTD_inBuffer& in, ZSTD_outBuffer& out) {
+    const size_t before = in.pos + out.pos;
+    const size_t awaited = ZSTD_decompressStream(context_.get(), &out, &in);
+    if (ZSTD_isError(awaited) != 0) throw std::ios_base::failure(ZSTD_getErrorName(awaited));
+    // A new window is allocated by now but hardly touched, so it is not too late to ask.
+    if (const size_t bytes = ZSTD_sizeof_DCtx(context_.get()); bytes > grant_.bytes()) {
+      grant_ = {};
+      grant_ = budget_->take(bytes, "the zstd archive's window");
+    }
+    if (in.pos + out.pos == before) return false;
+    within_frame_ = awaited != 0;
+    return true;
+  }
+
   Budget* budget_;
   Grant grant_;
   std::unique_ptr<ZSTD_DCtx, size_t (*)(ZSTD_DCtx*)> context_{ZSTD_createDCtx(), ZSTD_freeDCtx};

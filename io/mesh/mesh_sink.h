@@ -109,7 +109,9 @@ class MeshSink {
 
  private:
   FileId corner(int64_t index, Place place) {
-    if (index < lowest_ || index > highest_) widen_range(index, place);
+    if (index < lowest_ || index > highest_) [[unlikely]] {
+      widen_range(index, place);
+    }
     return static_cast<FileId>(index);
   }
 

@@ -116,25 +116,34 @@ class Interpreter {
   std::array<int64_t, 2> strip_end_{};
 };
 
-/// A record may go on over several lines, but must end with one. That catches a header that does
-/// not match its data, which would otherwise give a wrong mesh.
-void read_ascii(ByteSource& source, uint64_t first_line, Interpreter& interpreter) {
+/// A record begins on a line of its own, and values left over on that line are dropped, as in
+/// Turk's reader. It may go on over more lines, but must then end with one: otherwise a value is
+/// missing, and all that follows would be read into the wrong properties.
+void read_ascii(ByteSource& source, uint64_t first_line, MeshSink& sink, Interpreter& interpreter) {
   bool record_ended = false;
+  bool record_spans_lines = false;
+  bool warned = false;
   const auto read_row = [&](const Row& row) {
     const Place place = Place::line(row.line);
-    for (const double value : row.numbers) {
-      if (record_ended) {
-        source.fail(place,
-                    "a record ends in the middle of this line, so it or the line before does not "
-                    "match the header's counts and properties; correct the header");
-      }
+    size_t used = 0;
+    for (; used < row.numbers.size() && !record_ended; ++used) {
       if (interpreter.done()) {
         source.fail(place, "there are more elements than the header claims; correct its counts");
       }
-      interpreter.take(value, place);
+      interpreter.take(row.numbers[used], place);
       record_ended = interpreter.between_records();
     }
-    if (row.whole) record_ended = false;
+    if (used < row.numbers.size()) {
+      if (record_spans_lines) {
+        source.fail(place,
+                    "the line before this has fewer values than the header declares; correct it, "
+                    "or the header's counts and properties");
+      }
+      if (!std::exchange(warned, true)) {
+        sink.warn(place, "ignored values that the header does not declare, the first here");
+      }
+    }
+    if (row.whole) record_spans_lines = !std::exchange(record_ended, false);
   };
   const TextEnd end = scan_rows(source, {.rows_in_pieces = true}, first_line, read_row);
   interpreter.require_done(Place::line(end.line));
@@ -290,7 +299,7 @@ void read_ply(ByteSource& source, MeshSink& sink) {
   if (header.byte_order) {
     BinaryReader(source, sink, interpreter, *header.byte_order).read();
   } else {
-    read_ascii(source, header.lines + 1, interpreter);
+    read_ascii(source, header.lines + 1, sink, interpreter);
   }
 }
 

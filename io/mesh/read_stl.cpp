@@ -63,7 +63,7 @@ constexpr std::array kKeywords{
     Keyword{"endfacet"},
     Keyword{"solid", Keyword::kText},
     Keyword{"endsolid", Keyword::kText},
-    Keyword{"end", Keyword::kText},  // As in "end loop" and "end solid".
+    Keyword{"end"},  // As in "end loop" and "end solid".
     Keyword{"normal"},
     Keyword{"outer"},
     Keyword{"loop"},
@@ -88,20 +88,22 @@ class AsciiStlReader {
  private:
   void read_row(const Row& row) {
     const Place place = Place::line(row.line);
+    const bool after_end = std::exchange(last_keyword_, row.keyword) == kEnd;
     switch (row.keyword) {
       case kVertex:
         in_solid_ = true;
         corners_.push(recent_.index_of(sink_.point_from(row.numbers, place), place));
         return sink_.check_face_size(corners_.size(), place);
-      case kFacet:
       case kSolid:
+        in_solid_ = !after_end;
+        return end_facet(place);
+      case kFacet:
         in_solid_ = true;
         return end_facet(place);
       case kEndLoop:
       case kEndFacet:
         return end_facet(place);
       case kEndSolid:
-      case kEnd:
         in_solid_ = false;
         return end_facet(place);
       case Row::kUnknown:
@@ -138,6 +140,7 @@ class AsciiStlReader {
   RecentPoints recent_;
   GrowingArray<int64_t> corners_;
   bool in_solid_ = false;
+  uint8_t last_keyword_ = kSolid;
 };
 
 }  // namespace

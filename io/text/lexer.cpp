@@ -1,24 +1,19 @@
 // Digits are converted eight at a time, as in Lemire, "Number Parsing at a Gigabyte per Second".
 #include "io/text/lexer.h"
 
-#include <algorithm>
 #include <bit>
-#include <cstring>
 
+#include "io/scalar.h"
 #include "io/text/words.h"
 
 namespace isofront::io {
 namespace {
 
-static_assert(std::endian::native == std::endian::little);
-
 constexpr uint64_t in_each_byte(uint8_t byte) { return 0x0101010101010101 * uint64_t{byte}; }
 
 /// Reads up to 15 digits, which a double holds exactly, and returns where they end.
 const char* read_digits(const char* at, double& value) {
-  uint64_t digits = 0;
-  std::memcpy(&digits, at, sizeof digits);
-  digits ^= in_each_byte('0');
+  uint64_t digits = load<uint64_t>(at) ^ in_each_byte('0');
   // A carry out of a byte that is no digit spoils only the bytes after it.
   const uint64_t others = (digits | (digits + in_each_byte(0x76))) & in_each_byte(0x80);
   const int count = std::countr_zero(others) / 8;
