@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -50,6 +51,13 @@ size_t transfer(std::string_view action, const std::string& name, size_t size, S
     }
   }
   return done;
+}
+
+/// A signal wakes one thread, which need not be the one that waits on a silent pipe.
+void wait_for_data(int descriptor) {
+  constexpr int kMilliseconds = 100;
+  pollfd wanted{descriptor, POLLIN, 0};
+  while (poll(&wanted, 1, kMilliseconds) == 0) check_interrupt();
 }
 
 struct stat status_of(const File& file) {
@@ -127,6 +135,7 @@ uint64_t File::size() const { return static_cast<uint64_t>(status_of(*this).st_s
 
 size_t File::read(std::span<std::byte> bytes) {
   const size_t count = transfer("read", name_, bytes.size(), [&](size_t done) {
+    wait_for_data(descriptor_);
     return ::read(descriptor_, bytes.data() + done, bytes.size() - done);
   });
   count_read(count);
