@@ -1,0 +1,21 @@
+# Each NAME_fuzz.cpp here becomes the libFuzzer program fuzz-NAME. docs/input.md has the commands.
+option(ISOFRONT_FUZZ "Build the fuzzers (needs clang; add ISOFRONT_SANITIZE)" OFF)
+if(NOT ISOFRONT_FUZZ)
+  return()
+endif()
+if(NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  message(FATAL_ERROR "ISOFRONT_FUZZ needs libFuzzer: configure with -DCMAKE_CXX_COMPILER=clang++")
+endif()
+
+foreach(library isofront_io isofront_core)
+  target_compile_options(${library} PRIVATE -fsanitize=fuzzer-no-link)
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS *_fuzz.cpp)
+foreach(source ${sources})
+  string(REGEX REPLACE ".*/(.*)_fuzz.cpp" "fuzz-\\1" target ${source})
+  add_executable(${target} ${source})
+  target_compile_options(${target} PRIVATE -fsanitize=fuzzer)
+  target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(${target} PRIVATE isofront_core)
+endforeach()
