@@ -11,12 +11,12 @@ if(NOT ISOFRONT_BENCH)
 endif()
 
 find_package(Eigen3 REQUIRED NO_MODULE)
-add_executable(isofront-peer EXCLUDE_FROM_ALL peers/heat_method.cpp peers/main.cpp peers/mesh_arrays.cpp)
+add_executable(isofront-peer peers/heat_method.cpp peers/main.cpp peers/mesh_arrays.cpp)
 target_link_libraries(isofront-peer
   PRIVATE isofront_cli isofront_reference Eigen3::Eigen OpenMP::OpenMP_CXX)
 configure_file(peers/potpourri.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/isofront-peer.py COPYONLY)
 
-add_executable(isofront-bench EXCLUDE_FROM_ALL
+add_executable(isofront-bench
   bench.cpp json.cpp main.cpp plan.cpp plot.cpp results.cpp run_peers.cpp svg.cpp tables.cpp
   workshop.cpp)
 target_link_libraries(isofront-bench PRIVATE isofront_process)
