@@ -90,6 +90,7 @@ void read_report(Run& run) {
                           .minor_faults = stage.at("minor_faults"),
                           .major_faults = stage.at("major_faults"),
                           .heat_updates = stage.at("heat_updates")});
+    run.clock_lag = run.usage.seconds - run.stages.back().start - run.stages.back().seconds;
   }
 }
 

@@ -8,6 +8,7 @@
 #include <chrono>
 #include <csignal>
 #include <cstring>
+#include <set>
 
 #include "io/budget.h"
 #include "io/error.h"
@@ -29,25 +30,25 @@ int milliseconds_to_next_sample(double seconds) {
   return static_cast<int>(std::clamp(2 * seconds, 3.0, 100.0));
 }
 
-/// Files come and go under this walk, and those that vanish count as nothing.
-template <class Iterator>
-uint64_t allocated_bytes(const io::Path& directory, bool nameless_only) {
-  uint64_t bytes = 0;
-  std::error_code error;
-  for (Iterator entry(directory, error); !error && entry != Iterator(); entry.increment(error)) {
-    struct stat status {};
-    if (stat(entry->path().c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
-        (!nameless_only || status.st_nlink == 0)) {
-      bytes += status.st_blocks * kSectorBytes;
-    }
-  }
-  return bytes;
-}
-
+/// Files come and go under this walk. One that vanishes counts as nothing, and one that is met
+/// twice, by two descriptors or by its name and then without it, counts once.
 uint64_t disk_in_use(pid_t process, const io::Path& directory) {
   if (directory.empty()) return 0;
-  return allocated_bytes<fs::recursive_directory_iterator>(directory, false) +
-         allocated_bytes<fs::directory_iterator>(fmt::format("/proc/{}/fd", process), true);
+  uint64_t bytes = 0;
+  std::set<std::pair<dev_t, ino_t>> counted;
+  const auto add_files = [&](const io::Path& folder, bool nameless_only) {
+    std::error_code error;
+    for (fs::recursive_directory_iterator entry(folder, error), end; !error && entry != end;
+         entry.increment(error)) {
+      struct stat file {};
+      if (stat(entry->path().c_str(), &file) != 0 || !S_ISREG(file.st_mode)) continue;
+      if (nameless_only && file.st_nlink > 0) continue;
+      if (counted.emplace(file.st_dev, file.st_ino).second) bytes += file.st_blocks * kSectorBytes;
+    }
+  };
+  add_files(directory, false);
+  add_files(fmt::format("/proc/{}/fd", process), true);
+  return bytes;
 }
 
 double seconds_of(const timeval& time) {

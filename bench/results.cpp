@@ -31,9 +31,9 @@ const Run* fastest_solve(const Case& measured) {
   return fastest;
 }
 
-// A stage's clock starts after the process's by the few milliseconds that loading takes.
+// Skipping the lag keeps the end of a large stage out of the small one that follows it.
 MemorySample peak_of(const Run& run, const StageReport& stage) {
-  return peak_between(run.usage.samples, stage.start, stage.start + stage.seconds);
+  return peak_between(run.usage.samples, stage.start + run.clock_lag, stage.start + stage.seconds);
 }
 
 }  // namespace isofront::bench

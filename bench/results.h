@@ -22,6 +22,8 @@ struct Run {
   uint64_t cache_bytes = 0;
   uint64_t stream_bytes = 0;
   std::vector<StageReport> stages;
+  /// The stages' clock starts after the samples', by at most this.
+  double clock_lag = 0;
   std::optional<cli::Comparison> error;
 };
 
