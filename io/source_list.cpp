@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <string>
 
@@ -56,14 +57,39 @@ uint64_t index_from(std::string_view word) {
   return *index;
 }
 
+/// What spreadsheets and data frames write for a value that they lack.
+bool is_missing_value(std::string_view word) {
+  constexpr std::array<std::string_view, 13> kMarks{
+      "n/a",     "na",      "null",   "none",  "-",      "#n/a",   "#ref!",
+      "#div/0!", "#value!", "#name?", "#num!", "#null!", "#spill!"};
+  return std::ranges::any_of(kMarks, [word](std::string_view mark) { return spells(word, mark); });
+}
+
+std::string_view without_comment(std::string_view line) {
+  const size_t start = std::min(line.find('#'), line.size());
+  std::string_view comment = line.substr(start);
+  return is_missing_value(take_item(comment).word) ? line : line.substr(0, start);
+}
+
 /// A title may have numbers in it, but a slip such as "17x" must not pass for one.
 bool is_title(std::string_view line) {
   const std::string_view first = take_item(line).word;
-  if (parse_number(first)) return false;
+  if (parse_number(first) || is_missing_value(first)) return false;
   const std::string_view second = take_item(line).word;
+  const bool full_width_digit = first >= "０" && first < "：";
   const bool begins_like_number =
-      first.find_first_of("0123456789") <= (is_letter(first[0]) ? 0 : 1);
+      full_width_digit || first.find_first_of("0123456789") <= (is_letter(first[0]) ? 0 : 1);
   return !begins_like_number || (!second.empty() && is_letter(second[0]));
+}
+
+/// Such as "nose,17" or "Sources: 0 17".
+bool is_label_and_numbers(std::string_view line) {
+  take_item(line);
+  size_t numbers = 0;
+  for (Item item; !(item = take_item(line)).word.empty(); ++numbers) {
+    if (!parse_number(item.word)) return false;
+  }
+  return numbers > 0;
 }
 
 /// Takes a file's lines, and keeps what they suggest of its shape.
@@ -74,7 +100,7 @@ class ListReader {
   std::vector<uint64_t> read() {
     source_.decode_text();
     while (const std::optional<std::string_view> line = lines_.next()) {
-      const std::string_view text = line->substr(0, line->find('#'));
+      const std::string_view text = without_comment(*line);
       if (text.find_first_not_of(kSeparators) == std::string_view::npos || text == "\x1A") continue;
       if (indices_.empty() && titles_ < kMostTitleLines && is_title(text)) {
         read_title(text);
@@ -103,6 +129,8 @@ class ListReader {
 
   void read_title(std::string_view text) {
     ++titles_;
+    labelled_ = {};
+    note(labelled_, true, is_label_and_numbers(text), text);
     columns_ =
         1 + std::ranges::count_if(text, [](char c) { return c == ',' || c == ';' || c == '\t'; });
   }
@@ -163,6 +191,7 @@ class ListReader {
   }
 
   void check_shape() const {
+    refuse_if(labelled_, "could be sources, or a title that needs # before it");
     if (indices_.empty()) {
       source_.fail(fmt::format("it has no line of vertex indices; {}", kPlainAdvice));
     }
@@ -182,6 +211,7 @@ class ListReader {
   uint64_t rows_ = 0;
   uint64_t pairs_ = 0;
   std::optional<uint64_t> first_row_number_;
+  Suspicion labelled_;  // Of the last title.
   Suspicion points_;
   Suspicion decimals_;
   Suspicion row_numbers_;
