@@ -68,7 +68,7 @@ RawMesh MeshSink::finish() {
   }
   if (short_faces_ > 0) {
     warn(first_short_face_,
-         fmt::format("ignored {} faces with fewer than 3 corners, the first here", short_faces_));
+         fmt::format("ignored faces with fewer than 3 corners: {} in all", short_faces_));
   }
   return std::move(mesh_);
 }

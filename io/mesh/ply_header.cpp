@@ -147,6 +147,7 @@ class HeaderReader {
     }
     property.type = type_of(type);
     const std::string_view name = take_word(line);
+    last_property_ = quote(name);
     property.role = role_of(kind_, name, property.count_type.has_value());
     if (property.role != PlyProperty::kUnused && has(property.role)) {
       fail(fmt::format("the property {} is declared twice; correct the header", quote(name)));
@@ -159,14 +160,17 @@ class HeaderReader {
     const PlyElement& element = header_.elements.back();
     const auto require = [&](bool met, std::string_view what) {
       if (met || element.count == 0) return;
-      source_.fail(Place::line(element_line_),
-                   fmt::format("the element {} lacks {}; correct the header", element.name, what));
+      source_.fail(
+          Place::line(element_line_),
+          fmt::format("the element {} lacks {}{}; correct the header", element.name, what,
+                      element.properties.empty() ? "" : " (its last is " + last_property_ + ")"));
     };
     if (kind_ == Kind::kVertex) {
       require(has(PlyProperty::kX) && has(PlyProperty::kY) && has(PlyProperty::kZ),
               "one of the properties x, y and z");
     } else if (kind_ != Kind::kOther) {
-      require(has(PlyProperty::kFace) || has(PlyProperty::kStrips), "the list vertex_indices");
+      require(has(PlyProperty::kFace) || has(PlyProperty::kStrips),
+              "the list property vertex_indices");
     }
     if (element.count == 0 || element.properties.empty()) header_.elements.pop_back();
   }
@@ -177,6 +181,7 @@ class HeaderReader {
   bool has_format_ = false;
   size_t declarations_ = 0;
   Kind kind_ = Kind::kOther;
+  std::string last_property_;
   uint64_t element_line_ = 0;
 };
 

@@ -42,22 +42,23 @@ constexpr std::array kForeign{
     Foreign{0, "version https://git-lfs", "a Git LFS pointer, which `git lfs pull` replaces"},
 };
 
-void refuse_foreign(ByteSource& source) {
-  const std::string_view head = source.peek(ByteSource::kMostPeek);
-  for (const Foreign& foreign : kForeign) {
-    if (!head.substr(std::min(foreign.offset, head.size())).starts_with(foreign.magic)) continue;
-    source.fail(fmt::format("it is {}; {}", foreign.what,
-                            foreign.archive ? "unpack it first, or use gzip, bzip2 or zstd"
-                                            : "give a PLY, OBJ, OFF or STL mesh"));
-  }
-}
-
 /// A tenth of arbitrary bytes are control characters, and STL's facets have more.
 bool looks_binary(std::string_view head) {
   head = head.substr(0, 4 * kKiB);
   const auto controls = static_cast<size_t>(std::ranges::count_if(
       head, [](char c) { return static_cast<uint8_t>(c) < ' ' && !is_space(c); }));
   return controls > 1 && 32 * controls > head.size();
+}
+
+void refuse_foreign(ByteSource& source) {
+  const std::string_view head = source.peek(ByteSource::kMostPeek);
+  for (const Foreign& foreign : kForeign) {
+    if (!head.substr(std::min(foreign.offset, head.size())).starts_with(foreign.magic)) continue;
+    if (foreign.magic.size() == 1 && looks_binary(head)) continue;  // STL begins with free text.
+    source.fail(fmt::format("it is {}; {}", foreign.what,
+                            foreign.archive ? "unpack it first, or use gzip, bzip2 or zstd"
+                                            : "give a PLY, OBJ, OFF or STL mesh"));
+  }
 }
 
 /// Whether ASCII STL's second keyword follows the first line, which may have anything in it.

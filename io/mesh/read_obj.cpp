@@ -52,9 +52,10 @@ class ObjReader {
     if (sink_.points() == 0) {
       source_.fail("it is not a PLY, OBJ, OFF or STL mesh; convert it to one of those");
     }
-    sink_.warn(first_skipped_,
-               fmt::format("ignored {} statements that are unknown or not polygons, the first {}",
-                           skipped_, first_skipped_word_));
+    sink_.warn(
+        first_skipped_,
+        fmt::format("ignored statements that are unknown or not polygons: {} in all, the first {}",
+                    skipped_, first_skipped_word_));
   }
 
  private:

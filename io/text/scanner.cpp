@@ -63,9 +63,11 @@ class ChunkReader {
   static size_t find_cut(std::string_view text) {
     const bool splits_line_end = text.ends_with("\r\n");
     text.remove_suffix(splits_line_end ? 2 : 1);
-    size_t last = text.find_last_of("\n\r");
-    if (last == std::string_view::npos) last = text.find_last_of(" \t");
-    return last == std::string_view::npos ? text.size() : last + 1;
+    auto last = std::find_if(text.rbegin(), text.rend(), [](char c) { return is_line_end(c); });
+    if (last == text.rend()) {
+      last = std::find_if(text.rbegin(), text.rend(), [](char c) { return is_blank(c); });
+    }
+    return last == text.rend() ? text.size() : static_cast<size_t>(text.rend() - last);
   }
 
   /// Ends the last line, and drops the end mark that C strings and DOS leave. Returns the size.

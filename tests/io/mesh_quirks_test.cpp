@@ -40,7 +40,7 @@ TEST(MeshQuirks, AllGiveTheSameTriangle) {
           "f 1 2 3\n" + kObjPoints,
           "V +0 .0 0. 1\nv 30e-1 0 0 1 1 1\nv 0 0.4D+01 0#c\nvn 1.#QNAN 0 0\nl 1 2\nfo 1 2 3 # c\n"s,
           "# C:\\models\\\nv 0 \\\r\n0\\ \n0\nv 3 0 0\nv 0 4 0\nf 1 \\\n 2 3\n"s,
-          "#" + std::string(400'000, 'x') + " v 1 1 1\n" + kObjPoints + "f 1 2 3",
+          "#"s + std::string(400'000, 'x') + " v 1 1 1\n" + kObjPoints + "f 1 2 3",
           kObjPoints + "f 1" + long_blank + "2" + repeated(" \\\n", 100'000) + "3\n",
           kObjPoints + "g " + repeated("f ", 200'000) + "\nf 1 2 3\n\0"s,
           "OFF3 1 0\n" + kPoints + "3 0 1 2 255 0 0\n0 1\n",
@@ -94,9 +94,9 @@ TEST(MeshQuirks, BinaryPlyMayBeginWithALineFeed) {
 }
 
 TEST(MeshQuirks, WhatIsDroppedGetsAWarning) {
-  EXPECT_THAT(
-      ingest(kObjPoints + "f 1 2\nf 1 2 3\nsurf 0 1 0 1 1 2\nbogus\n").warnings,
-      ElementsAre(HasSubstr("line 6: ignored 2 statements"), HasSubstr("line 4: ignored 1 face")));
+  EXPECT_THAT(ingest(kObjPoints + "f 1 2\nf 1 2 3\nsurf 0 1 0 1 1 2\nbogus\n").warnings,
+              ElementsAre(AllOf(HasSubstr("line 6: ignored statements"), HasSubstr("2 in all")),
+                          HasSubstr("line 4: ignored faces")));
   EXPECT_THAT(ingest(kPlyHeader + kPoints + "3 0 1 2 255\n").warnings,
               ElementsAre(HasSubstr("line 13: ignored values")));
 }

@@ -305,6 +305,13 @@ TEST(BinaryStl, WithACountOfZeroIsReadToItsEnd) {
   expect_same(ingest(binary_stl_of(mesh).replace(80, 4, 4, '\0')), mesh);
 }
 
+TEST(BinaryStl, OfUnknownSizeMayBeginWithAnyText) {
+  const Ingested mesh = random_mesh(10'000, 8);
+  for (const std::string text : {"<unit=mm>", "# made by\n", "OFF the shelf", "1.0 "}) {
+    expect_same(ingest(kPackers[2](binary_stl_of(mesh).replace(0, text.size(), text))), mesh);
+  }
+}
+
 TEST(BinaryStl, WithTooLowACountGetsAWarning) {
   const Ingested read = ingest(binary_stl_of(random_mesh(20, 7)).replace(80, 1, 1, 19));
   EXPECT_THAT(read.warnings, testing::ElementsAre(HasSubstr("byte 1034: ignored 50 bytes")));
