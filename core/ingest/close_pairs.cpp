@@ -118,6 +118,7 @@ class CellSearch {
   void gather_clumps() {
     // Cubes of half the tolerance have a diagonal shorter than it.
     const auto cube_then_point = [this](const Member& member) {
+      io::check_interrupt();  // A tolerance far too large puts millions in one cell.
       const auto cube = [&](size_t axis) {
         return std::floor(member.point[axis] / tolerance_ * 2);
       };
@@ -161,6 +162,7 @@ class CellSearch {
 
   void join_clumps() {
     for (size_t i = 0; i < clumps_.size(); ++i) {
+      io::check_interrupt();
       const Clump& a = clumps_[i];
       // Clumps are in order of x to within half a tolerance.
       for (size_t j = i + 1; j < clumps_.size() && clumps_[j].low[0] - a.high[0] <= 2 * tolerance_;
@@ -185,7 +187,9 @@ class CellSearch {
 
 io::Spill<Alias> link_close_points(const io::Spill<Point>& points, double tolerance,
                                    Workspace& work) {
-  io::ExternalSort<Member> cells(work.scratch(), points.size() / 2 * 3, work.window(0.4));
+  const uint64_t members = tolerance > 0 ? points.size() / 4 * 5 : points.size();
+  io::require_disk(work.scratch().directory, members * sizeof(Member), "welding");
+  io::ExternalSort<Member> cells(work.scratch(), members, work.window(0.4));
   uint32_t id = 0;
   io::for_each(points,
                [&](const Point& point) { deal_to_cells(point, FileId{id++}, tolerance, cells); });

@@ -11,6 +11,10 @@ void triangulate_polygons(io::RawMesh& mesh, Workspace& work) {
   if (largest == 0) return;
 
   io::Lookup<Point> positions(mesh.points, work.scratch(), work.window(0.5));
+  const uint64_t disk_per_corner =
+      sizeof(Triangle) / 2 + (positions.resident() ? 0 : sizeof(Point));
+  io::require_disk(work.scratch().directory, mesh.polygon_corners.size() * disk_per_corner,
+                   "triangulating the polygons");
   positions.prepare([&](auto ask) {
     io::for_each(mesh.polygon_corners, [&](FileId id) { ask(static_cast<uint64_t>(id)); });
   });

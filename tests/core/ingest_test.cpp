@@ -1,4 +1,6 @@
 // Triangulating and welding, in memory and out of core.
+#include "core/ingest/ingest.h"
+
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -7,6 +9,7 @@
 #include <numeric>
 #include <random>
 
+#include "tests/support/files.h"
 #include "tests/support/ingested.h"
 
 namespace isofront::test {
@@ -214,6 +217,14 @@ TEST(Weld, RefusesAToleranceThatIsNoDistance) {
   for (const double tolerance : {-1.0, std::nan(""), HUGE_VAL}) {
     EXPECT_THAT(refusal_of("", {.weld = tolerance}), HasSubstr("--weld"));
   }
+}
+
+TEST(Ingest, ChecksTheDiskAsSoonAsAHeaderGivesTheSize) {
+  const TemporaryDirectory directory;
+  write_file(directory / "mesh.off", "OFF\n4 1 0\nnothing after the header is read\n");
+  Workspace work({}, directory.path());
+  EXPECT_THAT([&] { ingest_mesh(directory / "mesh.off", {}, work, uint64_t{1} << 58); },
+              testing::ThrowsMessage<Error>(HasSubstr("needs about 1073741824.0 GiB of disk")));
 }
 
 }  // namespace
