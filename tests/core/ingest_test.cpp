@@ -35,7 +35,7 @@ void expect_covered(const Outline& outline, uint32_t first, bool reversed) {
   for (const auto& [x, y] : outline) points.push_back({0.6 * x, y, 0.8 * x});
   std::vector<uint32_t> face(outline.size());
   std::iota(face.begin(), face.end(), 0);
-  std::ranges::rotate(face, face.begin() + first);
+  std::rotate(face.begin(), face.begin() + first, face.end());
   if (reversed) std::ranges::reverse(face);
   const Ingested mesh = ingest(obj_of(points, {face}));
   EXPECT_EQ(mesh.triangles.size(), outline.size() - 2);
@@ -116,7 +116,7 @@ TEST(Polygons, FindTheirCornersOutOfCoreInAShuffledFile) {
     points[ids[i]][2] = std::floor(i / 4.0);
     faces[i / 4].push_back(ids[i]);
   }
-  for (auto& face : faces) std::ranges::rotate(face, face.begin() + random() % 4);
+  for (auto& face : faces) std::rotate(face.begin(), face.begin() + random() % 4, face.end());
   const Ingested mesh = ingest(obj_of(points, faces), {.window_bytes = kTinyWindow});
   EXPECT_EQ(mesh.area(), 2 * kDarts);
   EXPECT_TRUE(mesh.triangles == ingest(obj_of(points, faces)).triangles);
