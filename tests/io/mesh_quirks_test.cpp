@@ -34,28 +34,28 @@ std::string repeated(std::string_view text, size_t times) {
 
 TEST(MeshQuirks, AllGiveTheSameTriangle) {
   const std::string long_blank(300'000, ' ');
-  for (
-      const std::string& text : {
-          kObjPoints + "f -3/-1/-1 2//7 3//",
-          "f 1 2 3\n" + kObjPoints,
-          "V +0 .0 0. 1\nv 30e-1 0 0 1 1 1\nv 0 0.4D+01 0#c\nvn 1.#QNAN 0 0\nl 1 2\nfo 1 2 3 # c\n"s,
-          "# C:\\models\\\nv 0 \\\r\n0\\ \n0\nv 3 0 0\nv 0 4 0\nf 1 \\\n 2 3\n"s,
-          "#"s + std::string(400'000, 'x') + " v 1 1 1\n" + kObjPoints + "f 1 2 3",
-          kObjPoints + "f 1" + long_blank + "2" + repeated(" \\\n", 100'000) + "3\n",
-          kObjPoints + "g " + repeated("f ", 200'000) + "\nf 1 2 3\n\0"s,
-          "OFF3 1 0\n" + kPoints + "3 0 1 2 255 0 0\n0 1\n",
-          "# no keyword\n3 1 3\n" + kPoints + "3 0 1 2\n",
-          "4nOFF\n3\n3 1 0\n0 0 0 1\n6 0 0 2\n0 2 0 .5\n3 0 1 2\n"s,
-          kPlyHeader + kPoints + "3\n0 1\n2.0\n",
-          kPlyHeader + kPoints + "3 0" + long_blank + "1 2\n",
-          kPlyStart + "Made by hand\nproperty float nx\nelement none 0\nelement face 1\n" +
-              "property list int64 double vertex_index\nend_header\n" +
-              "0 0 0 nan\n3 0 0 -1.#IND00\n0 4 0 -nan(ind)\n3 0 1 2\n",
-          "SOLID\nFACET NORMAL nan 0 0 OUTER LOOP VERTEX 0 0 0 VERTEX 3 0 0 VERTEX 0 4 0 ENDLOOP "
-          "ENDFACET ENDSOLID\n"s,
-          "solid_a\nfacet\nouter loop\nvertex 0 0 0\nvertex 3 0 0\nvertex 0 4 0\nend loop\n"
-          "end facet\nend solid a\nsolid b\nendsolid_b\n"s,
-      }) {
+  const std::vector<std::string> texts{
+      kObjPoints + "f -3/-1/-1 2//7 3//",
+      "f 1 2 3\n" + kObjPoints,
+      "V +0 .0 0. 1\nv 30e-1 0 0 1 1 1\nv 0 0.4D+01 0#c\nvn 1.#QNAN 0 0\nl 1 2\nfo 1 2 3 # c\n"s,
+      "# C:\\models\\\nv 0 \\\r\n0\\ \n0\nv 3 0 0\nv 0 4 0\nf 1 \\\n 2 3\n"s,
+      "#"s + std::string(400'000, 'x') + " v 1 1 1\n" + kObjPoints + "f 1 2 3",
+      kObjPoints + "f 1" + long_blank + "2" + repeated(" \\\n", 100'000) + "3\n",
+      kObjPoints + "g " + repeated("f ", 200'000) + "\nf 1 2 3\n\0"s,
+      "OFF3 1 0\n" + kPoints + "3 0 1 2 255 0 0\n0 1\n",
+      "# no keyword\n3 1 3\n" + kPoints + "3 0 1 2\n",
+      "4nOFF\n3\n3 1 0\n0 0 0 1\n6 0 0 2\n0 2 0 .5\n3 0 1 2\n"s,
+      kPlyHeader + kPoints + "3\n0 1\n2.0\n",
+      kPlyHeader + kPoints + "3 0" + long_blank + "1 2\n",
+      kPlyStart + "Made by hand\nproperty float nx\nelement none 0\nelement face 1\n" +
+          "property list int64 double vertex_index\nend_header\n" +
+          "0 0 0 nan\n3 0 0 -1.#IND00\n0 4 0 -nan(ind)\n3 0 1 2\n",
+      "SOLID\nFACET NORMAL nan 0 0 OUTER LOOP VERTEX 0 0 0 VERTEX 3 0 0 VERTEX 0 4 0 ENDLOOP "
+      "ENDFACET ENDSOLID\n"s,
+      "solid_a\nfacet\nouter loop\nvertex 0 0 0\nvertex 3 0 0\nvertex 0 4 0\nend loop\n"
+      "end facet\nend solid a\nsolid b\nendsolid_b\n"s,
+  };
+  for (const std::string& text : texts) {
     SCOPED_TRACE(text.substr(0, 200));
     const Ingested mesh = ingest(text);
     EXPECT_THAT(mesh.points, ElementsAre(Point{0, 0, 0}, Point{3, 0, 0}, Point{0, 4, 0}));
