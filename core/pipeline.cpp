@@ -52,6 +52,7 @@ CreateBlocks temporary_files(Workspace& work) {
 std::unique_ptr<MeshStore> store_mesh(const io::Path& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
                                       const io::Path& directory, Workspace& work) {
+  work.begin_stage("read");
   SpilledMesh spilled = ingest_mesh(mesh, options.weld, work);
   const uint64_t vertices = spilled.points.size();
   check_sources(sources, vertices);

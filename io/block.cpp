@@ -20,17 +20,20 @@ size_t padded_bytes(const ArrayEntry& entry) {
   return round_up(entry.count * entry.width, kArrayAlignment);
 }
 
+/// An OR of comparisons, which unlike an unsigned maximum is a vector instruction on any x86.
 template <class T>
-T largest(const T* values, size_t count) {
-  T most = 0;
-  for (size_t i = 0; i < count; ++i) most = std::max(most, values[i]);
-  return most;
+bool all_at_most(const T* values, size_t count, size_t most) {
+  const auto limit = static_cast<T>(std::min<size_t>(most, std::numeric_limits<T>::max()));
+  T above = 0;
+  for (size_t i = 0; i < count; ++i) above |= static_cast<T>(values[i] > limit);
+  return above == 0;
 }
 
 }  // namespace
 
 bool Indices::all_below(size_t limit) const {
-  return size_ == 0 || (wide_ ? largest(wide(), size_) : largest(narrow(), size_)) < limit;
+  if (limit == 0) return size_ == 0;
+  return wide_ ? all_at_most(wide(), size_, limit - 1) : all_at_most(narrow(), size_, limit - 1);
 }
 
 BlockBuilder& BlockBuilder::add(const ArrayEntry& entry, const void* data, bool narrowed) {

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernels/heat_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -16,9 +18,17 @@ namespace isofront::HWY_NAMESPACE {
 namespace {
 
 using Floats = hn::Vec<Wide>;
+constexpr uint32_t kLanes = hn::MaxLanes(Wide());
 constexpr float kLog2E = std::numbers::log2e_v<float>;
 /// Neighbours' values are kept between the two passes of an update for this many rows.
 constexpr size_t kKeptRows = 16;
+
+/// Bit i is lane i.
+HWY_INLINE uint32_t bits_of(hn::Mask<Wide> mask) {
+  std::array<uint8_t, 8> bits{};
+  hn::StoreMaskBits(Wide(), mask, bits.data());
+  return uint32_t{bits[0]} | uint32_t{bits[1]} << 8U;
+}
 
 /// I₀(z)·e^(−top) for 0 ≤ z ≤ top, which cannot overflow: by its series, or its asymptotic form.
 HWY_INLINE Floats scaled_bessel(Wide d, Floats z, Floats top) {
@@ -39,43 +49,14 @@ HWY_INLINE Floats scaled_bessel(Wide d, Floats z, Floats top) {
   return hn::Mul(hn::IfThenElse(small, series, tail), exp2_of_negative(d, exponent));
 }
 
-/// The new φ of the vertices from `slot` on.
-HWY_INLINE Floats relax(Wide d, const Stencil& stencil, const HeatState& state, float sharpness,
-                        uint32_t slot) {
-  const size_t first = stencil.first_entry(slot);
-  const size_t rows = stencil.row_starts[slot / kTile + 1] - stencil.row_starts[slot / kTile];
-  const float* phi = state.phi.data();
-  HWY_ALIGN float kept[kKeptRows * kTile];  // NOLINT(*-avoid-c-arrays): left uninitialised.
-
-  Floats least = hn::Set(d, kCold);
-  for (size_t row = 0; row < rows; ++row) {
-    const Floats value = gather(d, phi, stencil.neighbours, first + row * kTile);
-    hn::Store(value, d, kept + row % kKeptRows * kTile);
-    least = hn::Min(least, value);
-  }
-  const Floats h = hn::LoadU(d, &stencil.h[slot]);
-  const Floats k = hn::Div(hn::Set(d, sharpness * kLog2E), h);
-  Floats sum = hn::Set(d, 1e-30F);  // Padding has no weights, and still needs a logarithm.
-  for (size_t row = 0; row < rows; ++row) {
-    const size_t entry = first + row * kTile;
-    const Floats value = rows <= kKeptRows ? hn::Load(d, kept + row * kTile)
-                                           : gather(d, phi, stencil.neighbours, entry);
-    sum = hn::MulAdd(hn::LoadU(d, &stencil.weights[entry]),
-                     exp2_of_negative(d, hn::Mul(k, hn::Sub(least, value))), sum);
-  }
-  const Floats decay = hn::Sub(hn::LoadU(d, &state.log_mass[slot]), log2_of_positive(d, sum));
-  const Floats relaxed = hn::MulAdd(decay, hn::Mul(h, hn::Set(d, 1 / (sharpness * kLog2E))), least);
-  // Strictly above some neighbour whatever the rounding, so that integration finds one upwind.
-  const Floats above = hn::MulAdd(least, hn::Set(d, 1.0F + 0x1p-22F), hn::Set(d, 1e-20F));
-  return hn::Min(hn::LoadU(d, phi + slot), hn::Max(relaxed, above));
-}
-
-HWY_INLINE void announce(Wide d, const Stencil& stencil, const HeatParameters& parameters,
+/// Makes the neighbours due of the tile's vertices whose φ has fallen by the tolerance.
+HWY_INLINE void announce(const Stencil& stencil, const HeatParameters& parameters,
                          const HeatState& state, uint32_t tile) {
+  const Wide d;
   const Floats share = hn::Set(d, parameters.tolerance / parameters.sharpness);
   Floats least = hn::Set(d, kCold);
   uint32_t lanes = 0;
-  for (uint32_t lane = 0; lane < kTile; lane += hn::Lanes(d)) {
+  for (uint32_t lane = 0; lane < kTile; lane += kLanes) {
     const uint32_t slot = tile * kTile + lane;
     const Floats phi = hn::LoadU(d, &state.phi[slot]);
     const Floats announced = hn::LoadU(d, &state.announced[slot]);
@@ -83,15 +64,70 @@ HWY_INLINE void announce(Wide d, const Stencil& stencil, const HeatParameters& p
         hn::Gt(hn::Sub(announced, phi), hn::Mul(share, hn::LoadU(d, &stencil.h[slot])));
     hn::StoreU(hn::IfThenElse(fell, phi, announced), d, &state.announced[slot]);
     least = hn::Min(least, hn::IfThenElse(fell, phi, least));
-    std::array<uint8_t, 8> bits{};
-    hn::StoreMaskBits(d, fell, bits.data());
-    lanes |= (uint32_t{bits[0]} | uint32_t{bits[1]} << 8U) << lane;
+    lanes |= bits_of(fell) << lane;
   }
   if (lanes == 0) return;
-  const std::array<float, 2> keys = {kCold, hn::GetLane(hn::MinOfLanes(d, least))};
+  // Floats that are not negative are ordered like their bits, and those compare without a branch.
+  const auto key = std::bit_cast<uint32_t>(hn::GetLane(hn::MinOfLanes(d, least)));
   for (uint32_t link = stencil.link_starts[tile]; link < stencil.link_starts[tile + 1]; ++link) {
+    const uint32_t untouched = 0U - static_cast<uint32_t>((lanes & stencil.link_lanes[link]) == 0);
     float& due = state.due[stencil.link_tiles[link]];
-    due = std::min(due, keys[(lanes & stencil.link_lanes[link]) != 0 ? 1 : 0]);
+    due = std::bit_cast<float>(std::min(std::bit_cast<uint32_t>(due), key | untouched));
+  }
+}
+
+/// Updates φ for all vertices of a tile together. Its vectors go side by side through each loop,
+/// which hides their latencies.
+HWY_INLINE void relax(const Stencil& stencil, const HeatState& state, float sharpness,
+                      uint32_t tile) {
+  using Tile = std::array<Floats, kTile / kLanes>;
+  const Wide d;
+  const size_t slot = size_t{tile} * kTile;
+  const size_t first = size_t{stencil.row_starts[tile]} * kTile;
+  const size_t rows = stencil.row_starts[tile + 1] - stencil.row_starts[tile];
+  const auto neighbours = [&](size_t row, size_t v) HWY_ATTR {
+    return gather(d, state.phi.data(), stencil.neighbours, first + row * kTile + v * kLanes);
+  };
+
+  std::array<Tile, kKeptRows> kept;
+  Tile least;
+  least.fill(hn::Set(d, kCold));
+  for (size_t row = 0; row < rows; ++row) {
+    hwy::Prefetch(&stencil.weights[first + row * kTile]);
+    for (size_t v = 0; v < least.size(); ++v) {
+      const Floats value = neighbours(row, v);
+      kept[row % kKeptRows][v] = value;
+      least[v] = hn::Min(least[v], value);
+    }
+  }
+
+  Tile k;  // In powers of 2, not of e.
+  Tile sum;
+  sum.fill(hn::Set(d, 1e-30F));  // Padding has no weights, and still needs a logarithm.
+  for (size_t v = 0; v < k.size(); ++v) {
+    k[v] = hn::Div(hn::Set(d, sharpness * kLog2E), hn::LoadU(d, &stencil.h[slot + v * kLanes]));
+  }
+  for (size_t row = 0; row < rows; ++row) {
+    if (HWY_UNLIKELY(rows > kKeptRows)) {
+      for (size_t v = 0; v < k.size(); ++v) kept[row % kKeptRows][v] = neighbours(row, v);
+    }
+    for (size_t v = 0; v < k.size(); ++v) {
+      const Floats heat =
+          exp2_of_negative(d, hn::Mul(k[v], hn::Sub(least[v], kept[row % kKeptRows][v])));
+      sum[v] = hn::MulAdd(hn::LoadU(d, &stencil.weights[first + row * kTile + v * kLanes]), heat,
+                          sum[v]);
+    }
+  }
+
+  for (size_t v = 0; v < k.size(); ++v) {
+    const size_t at = slot + v * kLanes;
+    const Floats decay = hn::Sub(hn::LoadU(d, &state.log_mass[at]), log2_of_positive(d, sum[v]));
+    const Floats reach =
+        hn::Mul(hn::LoadU(d, &stencil.h[at]), hn::Set(d, 1 / (sharpness * kLog2E)));
+    // Strictly above some neighbour whatever the rounding, so that integration finds one upwind.
+    const Floats above = hn::MulAdd(least[v], hn::Set(d, 1.0F + 0x1p-22F), hn::Set(d, 1e-20F));
+    const Floats relaxed = hn::Max(hn::MulAdd(decay, reach, least[v]), above);
+    hn::StoreU(hn::Min(hn::LoadU(d, &state.phi[at]), relaxed), d, &state.phi[at]);
   }
 }
 
@@ -120,7 +156,7 @@ void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, fl
 void announce_heat(const Stencil& stencil, const HeatParameters& parameters, const HeatState& state,
                    uint32_t first_tile, uint32_t end_tile) {
   for (uint32_t tile = first_tile; tile < end_tile; ++tile) {
-    announce(Wide(), stencil, parameters, state, tile);
+    announce(stencil, parameters, state, tile);
   }
 }
 
@@ -132,19 +168,20 @@ uint32_t sweep_heat(const Stencil& shared_stencil, const HeatParameters& shared_
   const HeatState state = shared_state;
   const Wide d;
   uint32_t updated = 0;
-  for (uint32_t tile = 0; tile < stencil.own_tiles; ++tile) {
-    if (!(state.due[tile] <= horizon)) continue;
-    state.due[tile] = kCold;
-    HWY_ALIGN std::array<float, kTile> relaxed;
-    for (uint32_t lane = 0; lane < kTile; lane += hn::Lanes(d)) {
-      hn::Store(relax(d, stencil, state, parameters.sharpness, tile * kTile + lane), d,
-                &relaxed[lane]);
+  for (uint32_t first = 0; first < stencil.own_tiles; first += kLanes) {
+    const auto due_from = [&](uint32_t lane) HWY_ATTR {
+      return bits_of(hn::Le(hn::LoadU(d, &state.due[first]), hn::Set(d, horizon))) >> lane << lane;
+    };
+    for (uint32_t due = due_from(0); due != 0; ++updated) {
+      const uint32_t lane = std::countr_zero(due);
+      state.due[first + lane] = kCold;
+      relax(stencil, state, parameters.sharpness, first + lane);
+      announce(stencil, parameters, state, first + lane);
+      // Looking again would wait for this tile's result, so do that only when nothing else is
+      // known.
+      due &= due - 1;
+      if (due == 0) due = due_from(lane + 1);
     }
-    for (uint32_t lane = 0; lane < kTile; lane += hn::Lanes(d)) {
-      hn::StoreU(hn::Load(d, &relaxed[lane]), d, &state.phi[tile * kTile + lane]);
-    }
-    announce(d, stencil, parameters, state, tile);
-    ++updated;
   }
   return updated;
 }

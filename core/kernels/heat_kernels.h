@@ -20,7 +20,8 @@ struct HeatState {
   std::span<float> phi;        ///< By slot. It only ever falls.
   std::span<float> announced;  ///< By slot: φ when the vertex last made its neighbours due.
   std::span<float> log_mass;   ///< By own slot: log₂ Σ w·I₀(k·l).
-  std::span<float> due;        ///< By own tile: the least φ that made it due, or `kCold`.
+  /// By own tile, padded to a multiple of `kTile`: the least φ that made it due, or `kCold`.
+  std::span<float> due;
 };
 
 /// Fills `log_mass` from the lengths of the stencil's entries.

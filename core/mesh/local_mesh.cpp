@@ -41,19 +41,33 @@ void LocalMeshData::write(io::BlockBuilder& builder) const {
 }
 
 std::vector<float> cotan_weights(const LocalMesh& mesh) {
+  // A few faces at a time, so that the square roots in the middle run as vectors.
+  constexpr size_t kRun = 256;
+  std::array<std::array<float, kRun>, 3> values{};
   std::vector<float> weights(mesh.edges());
-  for (size_t f = 0; f < mesh.faces(); ++f) {
-    const std::array<uint32_t, 3> e = {mesh.sides[0][f], mesh.sides[1][f], mesh.sides[2][f]};
-    const double a = mesh.length[e[0]];
-    const double b = mesh.length[e[1]];
-    const double c = mesh.length[e[2]];
-    const double squares = a * a + b * b + c * c;
-    const double heron = (a + b + c) * (b + c - a) * (a + c - b) * (a + b - c);  // (4 area)²
-    const double least = kLeastHeight * squares;
-    const double scale = 0.5 / std::sqrt(std::max(heron, least * least));
-    weights[e[0]] += static_cast<float>((squares - 2 * a * a) * scale);
-    weights[e[1]] += static_cast<float>((squares - 2 * b * b) * scale);
-    weights[e[2]] += static_cast<float>((squares - 2 * c * c) * scale);
+  for (size_t first = 0; first < mesh.faces(); first += kRun) {
+    const size_t count = std::min(kRun, mesh.faces() - first);
+    for (size_t i = 0; i < 3; ++i) {
+      const Indices side = mesh.sides[i];
+      for (size_t f = 0; f < count; ++f) values[i][f] = mesh.length[side[first + f]];
+    }
+#pragma omp simd
+    for (size_t f = 0; f < count; ++f) {
+      const double a = values[0][f];
+      const double b = values[1][f];
+      const double c = values[2][f];
+      const double squares = a * a + b * b + c * c;
+      const double heron = (a + b + c) * (b + c - a) * (a + c - b) * (a + b - c);  // (4 area)²
+      const double least = kLeastHeight * kLeastHeight * squares * squares;
+      const double scale = 0.5 / std::sqrt(heron > least ? heron : least);
+      values[0][f] = static_cast<float>((squares - 2 * a * a) * scale);
+      values[1][f] = static_cast<float>((squares - 2 * b * b) * scale);
+      values[2][f] = static_cast<float>((squares - 2 * c * c) * scale);
+    }
+    for (size_t i = 0; i < 3; ++i) {
+      const Indices side = mesh.sides[i];
+      for (size_t f = 0; f < count; ++f) weights[side[first + f]] += values[i][f];
+    }
   }
   for (float& weight : weights) weight = std::max(weight, kLeastWeight);
   return weights;

@@ -1,7 +1,6 @@
 #include "core/solve/edge_fit.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "core/kernels/edge_kernels.h"
 
@@ -89,7 +88,8 @@ class EdgeFit final : public SweepStage {
     if (step == 1) std::ranges::copy(x.first(inner), targets.begin());
 
     std::vector<float> compliance(mesh.edges());
-    std::ranges::transform(mesh.length, compliance.begin(), compliance_of);
+    std::ranges::transform(mesh.length, compliance.begin(),
+                           [](float l) { return compliance_of(l); });
     std::vector<float> corrections(mesh.faces());
     admm_face_step(mesh, x, compliance, step == 1, memory.subspan(inner), corrections);
     admm_edge_step(targets, mean_over_faces(mesh, corrections, -1), compliance,
@@ -106,7 +106,6 @@ class EdgeFit final : public SweepStage {
 };
 
 }  // namespace
-float compliance_of(float length) { return length * length; }
 
 void fit_edge_differences(StreamWindow& levels, LogHeat& heat, const SolveOptions& options,
                           const std::function<void(const FittedBlock&)>& use) {

@@ -13,8 +13,9 @@ struct FittedBlock {
   std::span<const float> x;  ///< For the inner edges.
 };
 
-/// How far ADMM may move an edge, which is 1 / its weight in the objective.
-float compliance_of(float length);
+/// 1 / an edge's weight in the objective, which so measures slopes. With the paper's equal weights,
+/// short edges take up the errors of long ones.
+inline float compliance_of(float length) { return length * length; }
 
 /// Runs every iteration in one pass over the stream, each trailing the one before, with the result
 /// of iterating in memory. Hands each block to `use`, from any thread. Brings φ's halos up to date.

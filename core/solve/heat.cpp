@@ -14,6 +14,16 @@ constexpr double kSharpness = 1.2;
 constexpr float kTolerance = 0.1F;
 constexpr double kStrideEdges = 12;
 
+constexpr double kLeadEdges = 2;
+constexpr double kCreepEdges = 0.5;
+
+float least_of(std::span<const float> values) {
+  float least = kCold;
+#pragma omp simd reduction(min : least)
+  for (size_t i = 0; i < values.size(); ++i) least = values[i] < least ? values[i] : least;
+  return least;
+}
+
 class Diffusion final : public FrontStage {
  public:
   Diffusion(StreamWindow& levels, double smoothing, LogHeat& heat)
@@ -21,7 +31,7 @@ class Diffusion final : public FrontStage {
         parameters_{static_cast<float>(kSharpness / std::sqrt(smoothing)), kTolerance},
         heat_(heat),
         rest_(levels.field<float>([](const BlockInfo& block) {
-          return block.slots() + block.own_slots() + block.own_slots() / kTile;
+          return block.slots() + block.own_slots() + io::round_up(block.own_slots() / kTile, kTile);
         })) {}
 
   Wakes visit(PieceId b, double horizon) override {
@@ -32,18 +42,15 @@ class Diffusion final : public FrontStage {
     const auto rest = rest_->write(b);
     const HeatState state{phi, rest.first(stencil.slots()),
                           rest.subspan(stencil.slots(), stencil.own_slots()),
-                          rest.last(stencil.own_tiles)};
+                          rest.subspan(stencil.slots() + stencil.own_slots())};
     if (first) start(b, stencil, state);
 
     heat_.mail->receive(b, phi.subspan(stencil.own_slots()));
     announce_heat(stencil, parameters_, state, stencil.own_tiles, stencil.tiles());
-    const auto limit = static_cast<float>(std::min(horizon, kCold / 2.0));
-    uint64_t tiles = 0;
-    while (const uint32_t swept = sweep_heat(stencil, parameters_, state, limit)) tiles += swept;
-    updates_ += tiles * kTile;
+    sweep_up_to(horizon, levels_.blocks[b].mean_length, stencil, state);
 
     Wakes wakes;
-    const float due = std::ranges::min(state.due);
+    const float due = least_of(state.due);
     if (due < kCold) wakes.add(b, due);
     heat_.mail->send(b, block.exports, phi, [&](PieceId neighbour, uint32_t slot, float sent) {
       if (state.announced[slot] < sent) wakes.add(neighbour, phi[slot]);
@@ -65,6 +72,21 @@ class Diffusion final : public FrontStage {
   [[nodiscard]] uint64_t updates() const { return updates_; }
 
  private:
+  /// The limit creeps up to the horizon, so that the heat behind it settles before it spreads.
+  void sweep_up_to(double horizon, double edge, const Stencil& stencil, const HeatState& state) {
+    horizon = std::min(horizon, kCold / 2.0);
+    uint64_t tiles = 0;
+    for (double limit = least_of(state.due) + kLeadEdges * edge;; limit += kCreepEdges * edge) {
+      const bool arrived = limit >= horizon || limit + kCreepEdges * edge == limit;
+      const uint32_t swept =
+          sweep_heat(stencil, parameters_, state, static_cast<float>(arrived ? horizon : limit));
+      tiles += swept;
+      if (swept == 0 && arrived) break;
+      if (swept == 0) limit = std::max<double>(limit, least_of(state.due));
+    }
+    updates_ += tiles * kTile;
+  }
+
   void start(PieceId b, const Stencil& stencil, const HeatState& state) {
     const BlockInfo& info = levels_.blocks[b];
     {

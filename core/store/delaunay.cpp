@@ -1,6 +1,7 @@
 #include "core/store/delaunay.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "core/store/index_set.h"
@@ -62,29 +63,30 @@ DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done)
 }
 
 void DelaunayPart::glue() {
-  const auto count = static_cast<uint32_t>(3 * faces_.size());
-  const auto ends_of = [&](uint32_t s) {
-    const auto a = static_cast<uint64_t>(apex(next(s)));
-    const auto b = static_cast<uint64_t>(apex(previous(s)));
-    return std::min(a, b) << 32U | std::max(a, b);
-  };
-  IndexSet edges(count);
-  for (uint32_t s = 0; s < count; ++s) {
-    const uint64_t ends = ends_of(s);
-    // Flips can join two vertices twice; the lengths tell those edges apart.
-    const uint32_t first = edges.find_or_add(s, ends, [&](uint32_t other) {
-      return side(other).length == side(s).length && ends_of(other) == ends;
-    });
-    side(s).mate = s;
-    std::swap(side(s).mate, side(first).mate);
+  std::vector<uint64_t> ends(3 * faces_.size());
+  IndexSet edges(ends.size());
+  uint32_t s = 0;
+  for (Face& face : faces_) {
+    const auto corners = std::bit_cast<std::array<uint32_t, 3>>(face.corners);
+    for (size_t i = 0; i < 3; ++i, ++s) {
+      const uint64_t least = std::min(corners[(i + 1) % 3], corners[(i + 2) % 3]);
+      const uint64_t key = ends[s] =
+          least << 32U | std::max(corners[(i + 1) % 3], corners[(i + 2) % 3]);
+      // Flips can join two vertices twice; the lengths tell those edges apart.
+      const uint32_t first = edges.find_or_add(s, 8 * least, key, [&](uint32_t other) {
+        return ends[other] == key && side(other).length == face.sides[i].length;
+      });
+      face.sides[i].mate = s;
+      std::swap(face.sides[i].mate, side(first).mate);
+    }
   }
 }
 
-bool DelaunayPart::has_two_faces(uint32_t s) const {
+inline bool DelaunayPart::has_two_faces(uint32_t s) const {
   return side(s).mate != s && side(side(s).mate).mate == s;
 }
 
-double DelaunayPart::cosine_opposite(uint32_t s) const {
+inline double DelaunayPart::cosine_opposite(uint32_t s) const {
   const double a = side(s).length;
   const double b = side(next(s)).length;
   const double c = side(previous(s)).length;
@@ -241,13 +243,14 @@ void DelaunayPart::take_finished(bool borders_wait,
   for (uint32_t s = 0; s < count; ++s) {
     if (!is_closed(s)) {
       if (side(s).open_until != Side::kSealed) mark_disks_across(s, at_risk);
-    } else if (borders_wait && wants_split(s)) {
+    } else if (borders_wait && !has_two_faces(s) && wants_split(s)) {
       mark_disks_across(s, at_risk);
       for (uint32_t t = side(s).mate; t != s; t = side(t).mate) mark_disks_across(t, at_risk);
     }
   }
   for (uint32_t s = 0; s < count; ++s) {
-    if (at_risk[s / 3] != 0) continue;
+    // Once for each run of waiting faces that follows a finished one round an edge.
+    if (at_risk[side(s).mate / 3] == 0 || at_risk[s / 3] != 0) continue;
     for (uint32_t t = side(s).mate; at_risk[t / 3] != 0; t = side(t).mate) {
       side(t).open_until = Side::kSealed;
     }

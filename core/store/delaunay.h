@@ -16,7 +16,7 @@ namespace isofront {
 class DelaunayPart {
  public:
   /// Memory per face, the face itself included.
-  static constexpr size_t kBytesPerFace = sizeof(Face) + 48;
+  static constexpr size_t kBytesPerFace = sizeof(Face) + 56;
 
   /// Glues the faces along their edges. Edges that are open after `regions_done` stay as they are.
   DelaunayPart(std::vector<Face>& faces, uint32_t regions_done);

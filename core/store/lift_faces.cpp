@@ -14,11 +14,12 @@ namespace {
 constexpr double kShortestEdge = 1e-10;
 constexpr double kLongestEdge = 1e12;
 
-Point scaled_difference(const Point& a, const Point& b, double scale) {
-  return {(a[0] - b[0]) * scale, (a[1] - b[1]) * scale, (a[2] - b[2]) * scale};
+[[noreturn]] void refuse_edge(const Point& a, const Point& b) {
+  throw Error(fmt::format(
+      "the edge from ({}, {}, {}) to ({}, {}, {}) is over {:g} times as long as the mesh's typical "
+      "edge; remove the stray vertex",
+      a[0], a[1], a[2], b[0], b[1], b[2], kLongestEdge));
 }
-
-double squared_norm(const Point& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
 
 std::array<uint32_t, 3> sorted_corners(const Face& face) {
   const auto [a, b, c] = std::bit_cast<std::array<uint32_t, 3>>(face.corners);
@@ -29,35 +30,26 @@ std::array<uint32_t, 3> sorted_corners(const Face& face) {
 
 }  // namespace
 
-double FaceLifter::squared_length(const Point& a, const Point& b) const {
-  return squared_norm(scaled_difference(a, b, scale_));
-}
-
 void FaceLifter::lift(const std::array<Corner, 3>& corners, std::vector<Face>& faces) {
-  Face face{{corners[0].id, corners[1].id, corners[2].id}, {}};
-  if (face.corners[0] == face.corners[1] || face.corners[1] == face.corners[2] ||
-      face.corners[2] == face.corners[0]) {
+  const auto& [a, b, c] = corners;
+  if (a.id == b.id || b.id == c.id || c.id == a.id) {
     ++tallies_.degenerate_faces;
     return;
   }
-  for (size_t i = 0; i < 3; ++i) {
-    // Symmetric in its ends: the faces of an edge know each other by its exact length.
-    const Corner& a = corners[(i + 1) % 3];
-    const Corner& b = corners[(i + 2) % 3];
-    const double length = std::sqrt(squared_length(a.point, b.point) + (a.slack + b.slack));
-    if (length > kLongestEdge) {
-      throw Error(fmt::format(
-          "the edge from ({}, {}, {}) to ({}, {}, {}) is over {:g} times as long as the mesh's "
-          "typical edge; remove the stray vertex",
-          a.point[0], a.point[1], a.point[2], b.point[0], b.point[1], b.point[2], kLongestEdge));
-    }
-    face.sides[i].length = std::max(length, kShortestEdge);
-    face.sides[i].open_until = std::min(a.open_until, b.open_until);
-  }
-  faces.push_back(face);
+  // Symmetric in its ends: the faces of an edge know each other by its exact length.
+  const auto side = [this](const Corner& from, const Corner& to) {
+    const double length = std::sqrt(squared_length(from.point, to.point) + (from.slack + to.slack));
+    if (length > kLongestEdge) refuse_edge(from.point, to.point);
+    return Side{std::max(length, kShortestEdge), 0, std::min(from.open_until, to.open_until)};
+  };
+  Face& face = faces.emplace_back();
+  face.corners = {a.id, b.id, c.id};
+  face.sides[0] = side(b, c);
+  face.sides[1] = side(c, a);
+  face.sides[2] = side(a, b);
 
-  const Point u = scaled_difference(corners[1].point, corners[0].point, scale_);
-  const Point v = scaled_difference(corners[2].point, corners[0].point, scale_);
+  const Point u = difference(b.point, a.point);
+  const Point v = difference(c.point, a.point);
   const double cross = squared_norm(
       {u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]});
   tallies_.area += std::sqrt(cross) / 2;
@@ -73,7 +65,8 @@ void FaceLifter::drop_repeats(std::vector<Face>& faces) {
   for (size_t f = 0; f < faces.size(); ++f) {
     const auto key = keys[kept] = sorted_corners(faces[f]);
     const uint64_t hash = (uint64_t{key[0]} << 42U) + (uint64_t{key[1]} << 21U) + key[2];
-    if (seen.find_or_add(kept, hash, [&](uint32_t other) { return keys[other] == key; }) != kept) {
+    if (seen.find_or_add(kept, 4 * size_t{key[0]}, hash,
+                         [&](uint32_t other) { return keys[other] == key; }) != kept) {
       continue;
     }
     if (kept != f) faces[kept] = faces[f];

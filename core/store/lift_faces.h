@@ -25,7 +25,9 @@ class FaceLifter {
   /// Lengths come out as multiples of `unit`.
   explicit FaceLifter(double unit) : scale_(1 / unit) {}
 
-  [[nodiscard]] double squared_length(const Point& a, const Point& b) const;
+  [[nodiscard]] double squared_length(const Point& a, const Point& b) const {
+    return squared_norm(difference(a, b));
+  }
 
   /// Mollification after Sharp and Crane (2020), but local: it is as if each vertex stood a little
   /// off the surface in a dimension of its own. Every face gains some area, and no edge at a
@@ -40,6 +42,11 @@ class FaceLifter {
   void add_tallies_to(MeshInfo& info) const;
 
  private:
+  static double squared_norm(const Point& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
+  [[nodiscard]] Point difference(const Point& a, const Point& b) const {
+    return {(a[0] - b[0]) * scale_, (a[1] - b[1]) * scale_, (a[2] - b[2]) * scale_};
+  }
+
   double scale_;
   MeshInfo tallies_;
 };

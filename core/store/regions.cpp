@@ -18,6 +18,14 @@ constexpr size_t kSamplesPerRegion = 256;
 constexpr double kBucketShare = 0.125;
 constexpr double kSliceShare = 0.6;
 
+/// Calls `task(begin, end)` in parallel on parts of a run of `count` records.
+template <class Task>
+void in_slices(size_t count, Workspace& work, Task task) {
+  constexpr size_t kSlice = 2048;
+  work.parallel_for(io::divide_up(count, kSlice), work.budget().total(), 0,
+                    [&](size_t i) { task(i * kSlice, std::min(count, (i + 1) * kSlice)); });
+}
+
 /// A k-d tree over a random sample of the points, with a region in each leaf.
 class RegionTree {
  public:
@@ -85,9 +93,10 @@ io::Spill<uint32_t> deal_vertices(io::Spill<Point> points, const RegionTree& tre
   uint32_t first = 0;
   points.for_each_run([&](std::span<const Point> run) {
     found.resize(run.size());
-    for (uint32_t i = 0; i < run.size(); ++i) {
-      found[i] = tree.region_of({run[i], FileId{first + i}, 0});
-    }
+    in_slices(run.size(), work, [&](size_t begin, size_t end) {
+      for (size_t i = begin; i < end; ++i)
+        found[i] = tree.region_of({run[i], static_cast<FileId>(first + i), 0});
+    });
     for (uint32_t i = 0; i < run.size(); ++i) {
       regions.vertices.push(found[i], {run[i], FileId{first + i}, sizes[found[i]]++});
     }
@@ -103,7 +112,8 @@ io::Spill<uint32_t> deal_vertices(io::Spill<Point> points, const RegionTree& tre
 class TriangleJoin {
  public:
   TriangleJoin(const io::Spill<uint32_t>& region_of, Regions& regions, Workspace& work)
-      : region_of_(region_of),
+      : work_(work),
+        region_of_(region_of),
         regions_(regions),
         table_(work.budget(),
                std::min<uint64_t>(region_of.size(), work.window(kSliceShare) / sizeof(uint32_t)),
@@ -120,7 +130,8 @@ class TriangleJoin {
     io::Spill(std::move(triangles)).for_each_run([&](std::span<const Triangle> run) {
       fresh.resize(run.size());
       for (size_t i = 0; i < run.size(); ++i) {
-        fresh[i] = {std::bit_cast<std::array<uint32_t, 3>>(run[i]), 0};
+        for (size_t c = 0; c < 3; ++c) fresh[i].corners[c] = static_cast<uint32_t>(run[i][c]);
+        fresh[i].resolved = 0;
       }
       resolve(fresh);
     });
@@ -144,32 +155,45 @@ class TriangleJoin {
     for (uint32_t& entry : part) entry = next_id_[entry]++;
   }
 
-  void resolve(std::span<Pending> run) {
-    // Without branches, so that the cache misses of a shuffled file overlap.
+  /// Without branches, so that the cache misses of a shuffled file overlap.
+  void look_up(std::span<Pending> run) const {
+    const uint32_t* table = table_.data();
+    const auto size = static_cast<uint32_t>(table_.size());
+    const uint32_t first = first_;
     for (Pending& triangle : run) {
+      const uint32_t before = triangle.resolved;
+      uint32_t after = before;
       for (uint32_t i = 0; i < 3; ++i) {
-        const uint32_t offset = triangle.corners[i] - first_;
-        const uint32_t hit =
-            static_cast<uint32_t>(offset < table_.size()) & ~(triangle.resolved >> i);
+        const uint32_t id = triangle.corners[i];
+        const uint32_t hit = static_cast<uint32_t>(id - first < size) & ~(before >> i);
         const uint32_t mask = 0U - hit;
-        triangle.corners[i] = (table_[offset & mask] & mask) | (triangle.corners[i] & ~mask);
-        triangle.resolved |= hit << i;
+        triangle.corners[i] = (table[(id - first) & mask] & mask) | (id & ~mask);
+        after |= hit << i;
       }
+      triangle.resolved = after;
     }
+  }
+
+  void resolve(std::span<Pending> run) {
+    in_slices(run.size(), work_,
+              [&](size_t begin, size_t end) { look_up(run.subspan(begin, end - begin)); });
     for (const Pending& triangle : run) {
+      const auto [a, b, c] = triangle.corners;
       if (triangle.resolved == 0b111) {
-        regions_.triangles.push(regions_.ranges.find(std::ranges::min(triangle.corners)),
-                                std::bit_cast<RegionTriangle>(triangle.corners));
+        regions_.triangles.push(regions_.ranges.find(std::min(a, std::min(b, c))),
+                                {RegionId{a}, RegionId{b}, RegionId{c}});
         continue;
       }
-      uint32_t least = UINT32_MAX;
-      for (uint32_t i = 0; i < 3; ++i) {
-        least = std::min(least, triangle.corners[i] | (0U - (triangle.resolved >> i & 1U)));
-      }
+      const auto unless_resolved = [&](uint32_t id, uint32_t i) {
+        return id | (0U - (triangle.resolved >> i & 1U));
+      };
+      const uint32_t least =
+          std::min(unless_resolved(a, 0), std::min(unless_resolved(b, 1), unless_resolved(c, 2)));
       waiting_.push(least / static_cast<uint32_t>(table_.size()), triangle);
     }
   }
 
+  Workspace& work_;
   const io::Spill<uint32_t>& region_of_;
   Regions& regions_;
   io::Array<uint32_t> table_;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <span>
-#include <tuple>
 
 #include "io/mesh_types.h"
 
@@ -21,7 +20,7 @@ struct Splitter {
   uint32_t axis = 0;
 
   [[nodiscard]] bool is_above(const PlacedVertex& v) const {
-    return std::tie(v.point[axis], v.id) < std::tie(coordinate, id);
+    return v.point[axis] == coordinate ? v.id < id : v.point[axis] < coordinate;
   }
 };
 

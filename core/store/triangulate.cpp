@@ -6,6 +6,7 @@
 #include <limits>
 #include <memory>
 
+#include "core/mesh/group_by.h"
 #include "core/store/delaunay.h"
 #include "core/store/lift_faces.h"
 #include "core/store/seam_mender.h"
@@ -194,7 +195,17 @@ class Triangulator {
     for (double& value : shortest) value = value == kNone ? 0 : FaceLifter::slack_for(value);
   }
 
-  void finish_patch(const Region& region, uint32_t p, PatchResult& patch) const {
+  /// Whatever the file's order, everything after this finds a face's neighbours near it in memory.
+  static void sort_by_least_corner(std::vector<PatchTriangle>& triangles, size_t vertices) {
+    const std::vector<PatchTriangle> unsorted = triangles;
+    const Groups order = group_by(first_numbers(unsorted.size()), vertices, [&](uint32_t t) {
+      return std::min(unsorted[t][0], std::min(unsorted[t][1], unsorted[t][2]));
+    });
+    std::ranges::transform(order.items, triangles.begin(), [&](uint32_t t) { return unsorted[t]; });
+  }
+
+  void finish_patch(Region& region, uint32_t p, PatchResult& patch) const {
+    sort_by_least_corner(region.triangles[p], region.patches.size(p));
     patch.as_read = as_read_.pack(region.vertices_of(p, p + 1), region.triangles[p]);
     set_slack(region, p, patch.lifter);
     const uint32_t first = region.patches.first(p);
@@ -214,7 +225,7 @@ class Triangulator {
     patch.collar.assign(faces.begin(), faces.end());
   }
 
-  void finish_patches(const Region& region) {
+  void finish_patches(Region& region) {
     size_t most_faces = 0;
     for (const auto& triangles : region.triangles)
       most_faces = std::max(most_faces, triangles.size());
