@@ -19,7 +19,7 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 }
 
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms) {
+                            std::span<float> inverse_norms, std::span<float> trust) {
   for_each_vector(mesh.faces(), [&](auto d, size_t f) HWY_ATTR {
     const auto l0 = gather(d, mesh.length.data(), mesh.sides[0], f);
     const auto l1 = gather(d, mesh.length.data(), mesh.sides[1], f);
@@ -42,6 +42,11 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
     const auto least_height = hn::Mul(ca, hn::Set(d, 3e-4F));  // What float lengths resolve.
     const auto height = hn::Sqrt(hn::Max(hn::Mul(hn::Sub(ca, foot), hn::Add(ca, foot)),
                                          hn::Mul(least_height, least_height)));
+
+    const auto longest = hn::Max(bc, ca);
+    const auto shape = hn::Div(hn::Mul(ab, height), hn::Mul(longest, longest));
+    hn::StoreU(hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kTrustedShape))), d,
+               &trust[f]);
 
     const auto along = hn::Div(pick(d0, d1, d2), ab);
     const auto across = hn::Div(hn::MulAdd(along, foot, pick(d2, d0, d1)), height);
@@ -129,8 +134,8 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 }
 
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms) {
-  HWY_DYNAMIC_DISPATCH(inverse_gradient_norms)(mesh, differences, inverse_norms);
+                            std::span<float> inverse_norms, std::span<float> trust) {
+  HWY_DYNAMIC_DISPATCH(inverse_gradient_norms)(mesh, differences, inverse_norms, trust);
 }
 
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,

@@ -10,14 +10,20 @@
 
 namespace isofront {
 
+/// A face's least height over its longest side.
+inline constexpr float kTrustedShape = 0.1F;
+
 /// φ(to) − φ(from) for every edge.
 void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
                       std::span<float> differences);
 
 /// 1 / |∇φ| for every face, or 0 where φ is constant. Times an edge's difference, that is the
 /// face's target for the edge: the change of a distance with that gradient's direction.
+///
+/// `trust` is the face's weight in an edge's mean target. It is 1, as in the paper, except on faces
+/// thinner than `kTrustedShape`, across which φ's rounding is a steep slope.
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms);
+                            std::span<float> inverse_norms, std::span<float> trust);
 
 // The paper's W and λ take six numbers per face. But W − X + λ/µ is always a multiple c of the
 // face's signs (each times its edge's compliance, 1 / weight), and the updates reduce to

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <limits>
 #include <numbers>
 
 #undef HWY_TARGET_INCLUDE
@@ -76,6 +77,14 @@ HWY_INLINE void announce(const Stencil& stencil, const HeatParameters& parameter
   }
 }
 
+/// Lowers φ to `value`, but keeps it above the `least` of its neighbours whatever the rounding, so
+/// that integration finds one upwind.
+HWY_INLINE void lower(float* phi, Floats value, Floats least) {
+  const Wide d;
+  const Floats above = hn::MulAdd(least, hn::Set(d, 1.0F + 0x1p-22F), hn::Set(d, 1e-20F));
+  hn::StoreU(hn::Min(hn::LoadU(d, phi), hn::Max(value, above)), d, phi);
+}
+
 /// Updates φ for all vertices of a tile together. Its vectors go side by side through each loop,
 /// which hides their latencies.
 HWY_INLINE void relax(const Stencil& stencil, const HeatState& state, float sharpness,
@@ -124,10 +133,47 @@ HWY_INLINE void relax(const Stencil& stencil, const HeatState& state, float shar
     const Floats decay = hn::Sub(hn::LoadU(d, &state.log_mass[at]), log2_of_positive(d, sum[v]));
     const Floats reach =
         hn::Mul(hn::LoadU(d, &stencil.h[at]), hn::Set(d, 1 / (sharpness * kLog2E)));
-    // Strictly above some neighbour whatever the rounding, so that integration finds one upwind.
-    const Floats above = hn::MulAdd(least[v], hn::Set(d, 1.0F + 0x1p-22F), hn::Set(d, 1e-20F));
-    const Floats relaxed = hn::Max(hn::MulAdd(decay, reach, least[v]), above);
-    hn::StoreU(hn::Min(hn::LoadU(d, &state.phi[at]), relaxed), d, &state.phi[at]);
+    lower(&state.phi[at], hn::MulAdd(decay, reach, least[v]), least[v]);
+  }
+}
+
+/// The Hopf-Lax update for the `lanes` of a tile.
+HWY_NOINLINE void relax_stretched(const Fans& fans, uint32_t lanes, std::span<float> phi,
+                                  uint32_t tile) {
+  if (fans.row_starts.empty()) return;
+  const Wide d;
+  const Floats one = hn::Set(d, 1.0F);
+  const size_t end = size_t{fans.row_starts[tile + 1]} * kTile;
+  for (uint32_t lane = 0; lane < kTile; lane += kLanes) {
+    if ((lanes >> lane & ((1U << kLanes) - 1)) == 0) continue;
+    Floats best = hn::Set(d, kCold);
+    Floats least = best;
+    for (size_t entry = size_t{fans.row_starts[tile]} * kTile + lane; entry < end; entry += kTile) {
+      const Floats phi0 = gather(d, phi.data(), fans.corners[0], entry);
+      const Floats phi1 = gather(d, phi.data(), fans.corners[1], entry);
+      const Floats spoke0 = hn::LoadU(d, &fans.spokes[0][entry]);
+      const Floats spoke1 = hn::LoadU(d, &fans.spokes[1][entry]);
+      least = hn::Min(least, hn::Min(phi0, phi1));
+      best = hn::Min(best, hn::Min(hn::Add(phi0, spoke0), hn::Add(phi1, spoke1)));
+
+      // The base runs from corner 0 along x, and the vertex is at (x, y). A straight front whose
+      // direction has the cosine c and the sine s reaches it through the base, or not at all.
+      const Floats base = hn::LoadU(d, &fans.bases[entry]);
+      const Floats inverse = hn::Div(one, base);
+      const Floats twice_x =
+          hn::MulAdd(hn::Mul(hn::Sub(spoke0, spoke1), inverse), hn::Add(spoke0, spoke1), base);
+      const Floats x = hn::Mul(twice_x, hn::Set(d, 0.5F));
+      const Floats y =
+          hn::Sqrt(hn::ZeroIfNegative(hn::Mul(hn::Sub(spoke0, x), hn::Add(spoke0, x))));
+      const Floats c = hn::Max(hn::Neg(one), hn::Min(one, hn::Mul(hn::Sub(phi1, phi0), inverse)));
+      const Floats s = hn::Sqrt(hn::ZeroIfNegative(hn::NegMulAdd(c, c, one)));
+      const Floats crossing = hn::MulSub(x, s, hn::Mul(c, y));  // Its place on the base, times s.
+      const auto inside =
+          hn::And(hn::Gt(crossing, hn::Zero(d)), hn::Lt(crossing, hn::Mul(base, s)));
+      const Floats through = hn::Add(phi0, hn::MulAdd(c, x, hn::Mul(s, y)));
+      best = hn::Min(best, hn::IfThenElse(inside, through, best));
+    }
+    lower(&phi[size_t{tile} * kTile + lane], best, least);
   }
 }
 
@@ -151,6 +197,11 @@ void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, fl
     }
     hn::StoreU(hn::MulAdd(top, hn::Set(d, kLog2E), log2_of_positive(d, sum)), d, &log_mass[slot]);
   }
+  for (uint32_t tile = 0; tile < stencil.own_tiles; ++tile) {
+    for (uint32_t lanes = stencil.stretched[tile]; lanes != 0; lanes &= lanes - 1) {
+      log_mass[tile * kTile + std::countr_zero(lanes)] = std::numeric_limits<float>::infinity();
+    }
+  }
 }
 
 void announce_heat(const Stencil& stencil, const HeatParameters& parameters, const HeatState& state,
@@ -160,8 +211,9 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
   }
 }
 
-uint32_t sweep_heat(const Stencil& shared_stencil, const HeatParameters& shared_parameters,
-                    const HeatState& shared_state, float horizon) {
+uint32_t sweep_heat(const Stencil& shared_stencil, const Fans& fans,
+                    const HeatParameters& shared_parameters, const HeatState& shared_state,
+                    float horizon) {
   // Copies, which the compiler knows that no store can change.
   const Stencil stencil = shared_stencil;
   const HeatParameters parameters = shared_parameters;
@@ -175,7 +227,9 @@ uint32_t sweep_heat(const Stencil& shared_stencil, const HeatParameters& shared_
     for (uint32_t due = due_from(0); due != 0; ++updated) {
       const uint32_t lane = std::countr_zero(due);
       state.due[first + lane] = kCold;
-      relax(stencil, state, parameters.sharpness, first + lane);
+      const uint16_t stretched = stencil.stretched[first + lane];
+      if (stretched != UINT16_MAX) relax(stencil, state, parameters.sharpness, first + lane);
+      if (stretched != 0) relax_stretched(fans, stretched, state.phi, first + lane);
       announce(stencil, parameters, state, first + lane);
       // Looking again would wait for this tile's result, so do that only when nothing else is
       // known.
@@ -206,9 +260,9 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
   HWY_DYNAMIC_DISPATCH(announce_heat)(stencil, parameters, state, first_tile, end_tile);
 }
 
-uint32_t sweep_heat(const Stencil& stencil, const HeatParameters& parameters,
+uint32_t sweep_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
                     const HeatState& state, float horizon) {
-  return HWY_DYNAMIC_DISPATCH(sweep_heat)(stencil, parameters, state, horizon);
+  return HWY_DYNAMIC_DISPATCH(sweep_heat)(stencil, fans, parameters, state, horizon);
 }
 
 }  // namespace isofront

@@ -2,12 +2,15 @@
 //
 //   φ(v) = m − log( Σ w·exp(−k·(φ(j) − m)) / Σ w·I₀(k·l) ) / k,   m = min φ(j)
 //
+// A stretched vertex takes the Hopf-Lax update instead (Bornemann and Rasch, 2006): the least, over
+// the points of its faces' far sides, of φ there plus the straight way from there.
+//
 // Each kernel runs on the widest vectors that the processor has.
 #pragma once
 
 #include <span>
 
-#include "core/kernels/stencil.h"
+#include "core/kernels/fans.h"
 
 namespace isofront {
 
@@ -24,7 +27,7 @@ struct HeatState {
   std::span<float> due;
 };
 
-/// Fills `log_mass` from the lengths of the stencil's entries.
+/// Fills `log_mass` from the lengths of the stencil's entries. A stretched vertex gets +∞.
 void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, float sharpness,
                       std::span<float> log_mass);
 
@@ -34,7 +37,7 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
 
 /// One Gauss-Seidel sweep in level order over the tiles that are due at or below `horizon`. A
 /// tile's vertices are updated together, and then announced. Returns how many tiles it updated.
-uint32_t sweep_heat(const Stencil& stencil, const HeatParameters& parameters,
+uint32_t sweep_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
                     const HeatState& state, float horizon);
 
 }  // namespace isofront

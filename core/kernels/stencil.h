@@ -30,10 +30,15 @@ struct Stencil {
   std::span<const uint32_t> link_starts;
   io::Indices link_tiles;
   std::span<const uint16_t> link_lanes;
+  /// By own tile: the lanes that take φ from their `Fans`, and not from the heat.
+  std::span<const uint16_t> stretched;
 
   [[nodiscard]] uint32_t tiles() const { return static_cast<uint32_t>(row_starts.size() - 1); }
   [[nodiscard]] uint32_t slots() const { return tiles() * kTile; }
   [[nodiscard]] uint32_t own_slots() const { return own_tiles * kTile; }
+  [[nodiscard]] bool is_stretched(uint32_t slot) const {
+    return (stretched[slot / kTile] >> slot % kTile & 1U) != 0;
+  }
   /// A vertex's entries are `kTile` apart, from this one up to `end_entry`.
   [[nodiscard]] size_t first_entry(uint32_t slot) const {
     return size_t{row_starts[slot / kTile]} * kTile + slot % kTile;

@@ -24,6 +24,10 @@ struct LocalMesh {
 
   [[nodiscard]] size_t edges() const { return length.size(); }
   [[nodiscard]] size_t faces() const { return sides[0].size(); }
+  /// p, q and r. Side i joins corners i and i + 1.
+  [[nodiscard]] std::array<uint32_t, 3> corners(size_t face) const {
+    return {from[sides[0][face]], to[sides[0][face]], to[sides[1][face]]};
+  }
 
   static LocalMesh read(io::BlockReader& reader);
   /// Throws `Malformed` unless every index is in range and every length positive.

@@ -7,17 +7,22 @@
 namespace isofront {
 namespace {
 
-/// For each edge, the mean of its faces' values, the last side of each taken `last_sign` times.
+/// For each edge, the mean of its faces' values by `weight_of(face)`. The value counts `last_sign`
+/// times for a face's last side.
+template <class WeightOf>
 std::vector<float> mean_over_faces(const LocalMesh& mesh, std::span<const float> values,
-                                   float last_sign) {
+                                   float last_sign, WeightOf weight_of) {
   std::vector<std::array<float, 2>> sums(mesh.edges());
-  for (size_t side = 0; side < 3; ++side) {
-    const Indices edges = mesh.sides[side];
-    const float sign = side == 2 ? last_sign : 1;
-    for (size_t f = 0; f < values.size(); ++f) {
-      sums[edges[f]][0] += sign * values[f];
-      sums[edges[f]][1] += 1;
-    }
+  const auto add = [&](uint32_t e, float value, float weight) {
+    sums[e] = {sums[e][0] + value, sums[e][1] + weight};
+  };
+  const auto [first, second, last] = mesh.sides;
+  for (size_t f = 0; f < values.size(); ++f) {
+    const float weight = weight_of(f);
+    const float value = weight * values[f];
+    add(first[f], value, weight);
+    add(second[f], value, weight);
+    add(last[f], last_sign * value, weight);
   }
   std::vector<float> means(mesh.edges());
 #pragma omp simd
@@ -74,8 +79,9 @@ class EdgeFit final : public SweepStage {
     heat_.mail->receive(b, phi.subspan(levels_.blocks[b].own_slots()));
     edge_differences(mesh, phi, x);
     std::vector<float> inverse_norms(mesh.faces());
-    inverse_gradient_norms(mesh, x, inverse_norms);
-    const std::vector<float> means = mean_over_faces(mesh, inverse_norms, 1);
+    std::vector<float> trust(mesh.faces());
+    inverse_gradient_norms(mesh, x, inverse_norms, trust);
+    const auto means = mean_over_faces(mesh, inverse_norms, 1, [&](size_t f) { return trust[f]; });
 #pragma omp simd
     for (size_t e = 0; e < x.size(); ++e) x[e] *= means[e];
   }
@@ -92,8 +98,8 @@ class EdgeFit final : public SweepStage {
                            [](float l) { return compliance_of(l); });
     std::vector<float> corrections(mesh.faces());
     admm_face_step(mesh, x, compliance, step == 1, memory.subspan(inner), corrections);
-    admm_edge_step(targets, mean_over_faces(mesh, corrections, -1), compliance,
-                   static_cast<float>(options_.penalty), x.first(inner));
+    admm_edge_step(targets, mean_over_faces(mesh, corrections, -1, [](size_t) { return 1.0F; }),
+                   compliance, static_cast<float>(options_.penalty), x.first(inner));
   }
 
   StreamWindow& levels_;

@@ -5,17 +5,19 @@
 #include <cmath>
 
 #include "core/kernels/heat_kernels.h"
+#include "core/stream/stretched.h"
+#include "io/derived_pages.h"
 
 namespace isofront {
 namespace {
 
-/// k·h at the default smoothing: the heat falls by about e^1.2 per edge.
+/// k·h at the default smoothing: the heat falls by about e^1.2 per edge. At 1 it takes several
+/// times the updates, and at 2 the error doubles.
 constexpr double kSharpness = 1.2;
+/// Neighbours are relaxed again once the heat has grown by a tenth. Less gains little accuracy.
 constexpr float kTolerance = 0.1F;
-constexpr double kStrideEdges = 12;
-
-constexpr double kLeadEdges = 2;
-constexpr double kCreepEdges = 0.5;
+/// Longer strides waste updates on heat that is not settled, and shorter ones make more visits.
+constexpr double kStrideEdges = 10;
 
 float least_of(std::span<const float> values) {
   float least = kCold;
@@ -32,7 +34,16 @@ class Diffusion final : public FrontStage {
         heat_(heat),
         rest_(levels.field<float>([](const BlockInfo& block) {
           return block.slots() + block.own_slots() + io::round_up(block.own_slots() / kTile, kTile);
-        })) {}
+        })),
+        fans_(levels.scheduler.pager(), levels.blocks.count(),
+              {[&levels](size_t b) {
+                 return fan_bytes(levels.blocks[b].slots(), levels.blocks[b].fan_rows);
+               },
+               [&levels](size_t b) {
+                 if (levels.blocks[b].fan_rows == 0) return io::Buffer();
+                 return build_fans(levels.stencils.read(b).stencil, levels.meshes.read(b).mesh);
+               },
+               read_fans}) {}
 
   Wakes visit(PieceId b, double horizon) override {
     const bool first = !rest_->exists(b);
@@ -43,11 +54,16 @@ class Diffusion final : public FrontStage {
     const HeatState state{phi, rest.first(stencil.slots()),
                           rest.subspan(stencil.slots(), stencil.own_slots()),
                           rest.subspan(stencil.slots() + stencil.own_slots())};
+    const auto fans = fans_.read(b);
     if (first) start(b, stencil, state);
 
     heat_.mail->receive(b, phi.subspan(stencil.own_slots()));
     announce_heat(stencil, parameters_, state, stencil.own_tiles, stencil.tiles());
-    sweep_up_to(horizon, levels_.blocks[b].mean_length, stencil, state);
+    const auto limit = static_cast<float>(std::min(horizon, kCold / 2.0));
+    uint64_t tiles = 0;
+    while (const uint32_t swept = sweep_heat(stencil, fans, parameters_, state, limit))
+      tiles += swept;
+    updates_ += tiles * kTile;
 
     Wakes wakes;
     const float due = least_of(state.due);
@@ -62,7 +78,8 @@ class Diffusion final : public FrontStage {
     return kStrideEdges * levels_.blocks[b].mean_length;
   }
   [[nodiscard]] size_t footprint(PieceId b) const override {
-    return levels_.stencils.footprint(b) + heat_.phi->footprint(b) + rest_->footprint(b);
+    return levels_.stencils.footprint(b) + heat_.phi->footprint(b) + rest_->footprint(b) +
+           fans_.footprint(b);
   }
   void prefetch(PieceId b) override {
     levels_.stencils.prefetch(b);
@@ -72,21 +89,6 @@ class Diffusion final : public FrontStage {
   [[nodiscard]] uint64_t updates() const { return updates_; }
 
  private:
-  /// The limit creeps up to the horizon, so that the heat behind it settles before it spreads.
-  void sweep_up_to(double horizon, double edge, const Stencil& stencil, const HeatState& state) {
-    horizon = std::min(horizon, kCold / 2.0);
-    uint64_t tiles = 0;
-    for (double limit = least_of(state.due) + kLeadEdges * edge;; limit += kCreepEdges * edge) {
-      const bool arrived = limit >= horizon || limit + kCreepEdges * edge == limit;
-      const uint32_t swept =
-          sweep_heat(stencil, parameters_, state, static_cast<float>(arrived ? horizon : limit));
-      tiles += swept;
-      if (swept == 0 && arrived) break;
-      if (swept == 0) limit = std::max<double>(limit, least_of(state.due));
-    }
-    updates_ += tiles * kTile;
-  }
-
   void start(PieceId b, const Stencil& stencil, const HeatState& state) {
     const BlockInfo& info = levels_.blocks[b];
     {
@@ -106,6 +108,7 @@ class Diffusion final : public FrontStage {
   HeatParameters parameters_;
   LogHeat& heat_;
   Field<float> rest_;  // Of the `HeatState`.
+  io::DerivedPages<Fans> fans_;
   std::atomic<uint64_t> updates_{0};
 };
 

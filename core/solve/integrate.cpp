@@ -38,7 +38,10 @@ class BlockIntegral {
     std::ranges::fill(distances_, kUnknown);
     std::ranges::fill(waits_, std::numeric_limits<int32_t>::max());
     count_upwind(in_.stencil, in_.phi, waits_);
-    for (uint32_t slot = 0; slot < in_.info.sources; ++slot) ready_[tail_++] = slot;
+    for (uint32_t slot = 0; slot < in_.info.sources; ++slot) {
+      ready_[tail_++] = slot;
+      waits_[slot] = 0;
+    }
   }
 
   void receive(std::span<const double> halo) {
@@ -189,6 +192,44 @@ class Integration final : public FrontStage {
   bool several_sources_ = false;
 };
 
+/// No way to a vertex is shorter than its shortest edge less the length of its link. That binds
+/// only at the tip of a spike, whose faces are too long for their gradients to say much.
+void raise_spike_tips(const LocalMesh& mesh, std::span<float> rises) {
+  struct Star {
+    float shortest = kCold;
+    float link = 0;
+  };
+  std::vector<Star> stars(rises.size() + 1);  // The last one is for the halo.
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    const std::array corners = mesh.corners(f);
+    const std::array lengths = {mesh.length[mesh.sides[0][f]], mesh.length[mesh.sides[1][f]],
+                                mesh.length[mesh.sides[2][f]]};
+    for (size_t i = 0; i < 3; ++i) {
+      Star& star = stars[std::min<size_t>(corners[i], rises.size())];
+      star.shortest = std::min(star.shortest, std::min(lengths[i], lengths[(i + 2) % 3]));
+      star.link += lengths[(i + 1) % 3];
+    }
+  }
+  for (size_t slot = 0; slot < rises.size(); ++slot) {
+    const float least = stars[slot].shortest - stars[slot].link;
+    if (least > 0) rises[slot] = std::max(rises[slot], least);
+  }
+}
+
+/// The shortest edge to a source, for each of the slots that follow the `sources`.
+void find_direct_edges(const FittedBlock& block, uint32_t sources, std::span<float> direct) {
+  if (direct.empty()) return;
+  std::ranges::fill(direct, kCold);
+  const auto offer = [&](uint32_t source, uint32_t slot, float length) {
+    const uint32_t i = slot - sources;
+    if (block.phi[source] == 0 && i < direct.size()) direct[i] = std::min(direct[i], length);
+  };
+  for (size_t e = 0; e < block.x.size(); ++e) {
+    offer(block.mesh.from[e], block.mesh.to[e], block.mesh.length[e]);
+    offer(block.mesh.to[e], block.mesh.from[e], block.mesh.length[e]);
+  }
+}
+
 }  // namespace
 
 Rises::Rises(StreamWindow& levels)
@@ -197,22 +238,13 @@ Rises::Rises(StreamWindow& levels)
       })) {}
 
 void Rises::add(const FittedBlock& block) {
+  const BlockInfo& info = levels_.blocks[block.id];
   const auto part = levels_.stencils.read(block.id);
   const Stencil& stencil = part.stencil;
   const auto page = pages_->write(block.id);
   upwind_means(stencil, block.phi, values_by_entry(stencil, block.mesh, block.x, -1), page);
-
-  const auto direct = page.subspan(stencil.own_slots());
-  if (direct.empty()) return;
-  std::ranges::fill(direct, kCold);
-  const auto offer = [&](uint32_t source, uint32_t slot, float length) {
-    const uint32_t i = slot - levels_.blocks[block.id].sources;
-    if (block.phi[source] == 0 && i < direct.size()) direct[i] = std::min(direct[i], length);
-  };
-  for (size_t e = 0; e < block.x.size(); ++e) {
-    offer(block.mesh.from[e], block.mesh.to[e], block.mesh.length[e]);
-    offer(block.mesh.to[e], block.mesh.from[e], block.mesh.length[e]);
-  }
+  if (info.fan_rows > 0) raise_spike_tips(block.mesh, page.first(info.owned));
+  find_direct_edges(block, info.sources, page.subspan(stencil.own_slots()));
 }
 
 void integrate_upwind(StreamWindow& levels, LogHeat& heat, Rises& rises, const DistanceSink& sink) {

@@ -15,8 +15,10 @@ namespace {
 constexpr double kFlipTolerance = 1e-10;
 /// A border splits when they sum to less than minus this: about 91° for a boundary edge.
 constexpr double kSplitTolerance = 0.02;
-/// A border is cut into at most 2⁵ parts; a weight that is negative even then is clamped.
-constexpr uint32_t kMostDepth = 5;
+/// Splits of parts of parts of a border stop here; a weight that is negative even then is clamped.
+constexpr uint32_t kMostDepth = 12;
+/// No part of a split edge is shorter than this share of it.
+constexpr double kLeastPart = 1e-3;
 /// Meshes take under one flip per face, but a fan of n faces can take n². This ends it in any case.
 constexpr uint64_t kMostFlipsPerFace = 256;
 /// Likewise for the faces whose circumcircles cross one edge.
@@ -164,18 +166,25 @@ void DelaunayPart::split(uint32_t s, StoreId middle) {
   const StoreId a = apex(next(s));
   const StoreId b = apex(previous(s));
   const auto first_new = static_cast<uint32_t>(3 * faces_.size());
+  // At the foot of the obtuse corner, which leaves two right angles.
+  const double length = side(s).length;
+  const double first_part =
+      std::clamp(lay_out(length, side(previous(s)).length, side(next(s)).length).x,
+                 kLeastPart * length, (1 - kLeastPart) * length);
+  const double least_spoke = 1e-4 * std::min(first_part, length - first_part);
   uint32_t t = s;
   do {
     // (c, a, b) becomes (c, a, middle), and the new face is (c, middle, b).
     const uint32_t bc = opposite(t, a);
     const uint32_t ac = opposite(t, b);
-    const Vector c = lay_out(side(t).length, side(ac).length, side(bc).length);
-    side(t).length /= 2;
+    const Vector c = lay_out(length, side(ac).length, side(bc).length);
+    const double spoke = std::max(std::hypot(c.x - first_part, c.y), least_spoke);
+    side(t).length = first_part;
     ++side(t).depth;
-    const double spoke = std::max(std::hypot(c.x - side(t).length, c.y), 1e-4 * side(t).length);
 
     const auto added = static_cast<uint32_t>(3 * faces_.size());
     faces_.push_back({{apex(t), middle, b}, {side(t), Side{}, Side{spoke, bc}}});
+    side(added).length = length - first_part;
     side(added).mate = side(t).mate == s ? first_new : added + 3;
     move_side(bc, added + 1);
     side(bc) = {spoke, added + 2};

@@ -23,7 +23,7 @@ class DelaunayPart {
 
   void flip_edges();
 
-  /// Halves the boundary and non-manifold edges that face obtuse angles, since they cannot flip,
+  /// Splits the boundary and non-manifold edges that face obtuse angles, since they cannot flip,
   /// for as long as `faces` has spare capacity.
   void split_borders(const std::function<StoreId()>& new_vertex);
 

@@ -18,7 +18,7 @@ struct Side {
   uint32_t mate = 0;
   /// Faces on this edge may still arrive until this many regions are done.
   uint32_t open_until : 28 = 0;
-  /// How many times the edge has been halved.
+  /// How many splits it took to make this edge.
   uint32_t depth : 4 = 0;
 };
 

@@ -6,8 +6,8 @@ namespace isofront {
 namespace {
 
 constexpr size_t kBudgetPercent = 30;
-/// Splitting a face's longest side to the full depth makes this many faces of it.
-constexpr uint64_t kMostGrowth = 32;
+/// A small mesh gets room for this many times its faces, far more than splitting borders makes.
+constexpr uint64_t kMostGrowth = 64;
 
 }  // namespace
 
@@ -21,7 +21,7 @@ SeamMender::SeamMender(uint64_t vertices, uint64_t triangles, bool delaunay,
       next_hidden_(first_hidden_) {
   constexpr uint64_t kMostFaces = UINT32_MAX / 4;  // Sides are numbered in 32 bits.
   faces_.reserve(std::min<uint64_t>(
-      {grant_.bytes() / DelaunayPart::kBytesPerFace, 2 * kMostGrowth * triangles, kMostFaces}));
+      {grant_.bytes() / DelaunayPart::kBytesPerFace, kMostGrowth * triangles, kMostFaces}));
 }
 
 void SeamMender::add(const Face& face) {

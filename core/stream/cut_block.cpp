@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/mesh/group_by.h"
+#include "core/stream/stretched.h"
 
 namespace isofront {
 namespace {
@@ -49,6 +50,7 @@ class BlockCutter {
     }
     const StencilData stencil(mesh.view(), result_.info.inner_edges,
                               result_.info.own_slots() / kTile, std::move(h));
+    result_.info.fan_rows = fan_row_starts(stencil.view(), mesh.view()).back();
     std::vector<FileId> ids(own_.size(), FileIds::kHidden);
     if (!patch_.ids.empty())
       std::ranges::transform(own_, ids.begin(), [&](auto v) { return patch_.ids[v]; });
@@ -153,8 +155,7 @@ class BlockCutter {
   [[nodiscard]] ExportCollector::Result collect_exports() const {
     ExportCollector collector;
     for (const uint32_t f : faces_) {
-      const std::array corners = {mesh_.from[mesh_.sides[0][f]], mesh_.to[mesh_.sides[0][f]],
-                                  mesh_.to[mesh_.sides[1][f]]};
+      const std::array corners = mesh_.corners(f);
       for (size_t i = 0; i < 3; ++i) {
         if (owns(corners[i])) continue;
         const PieceId neighbour = block_of_[corners[i]];

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/stream/stretched.h"
+
 namespace isofront {
 
 io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary,
@@ -49,8 +51,8 @@ size_t LevelStream::task_bytes() const {
     const BlockInfo& info = blocks_[b];
     const size_t mapped =
         file_.footprint(kParts * b + kStencil) + file_.footprint(kParts * b + kMesh);
-    most = std::max(
-        most, 2 * mapped + info.slots() * 16 + size_t{info.edges} * 20 + size_t{info.faces} * 8);
+    most = std::max(most, 2 * mapped + 3 * fan_bytes(info.slots(), info.fan_rows) +
+                              info.slots() * 16 + size_t{info.edges} * 20 + size_t{info.faces} * 8);
   }
   return most;
 }

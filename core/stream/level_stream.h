@@ -24,6 +24,7 @@ struct BlockInfo {
   /// The vertices of level 0 and then those of level 1 come first.
   uint32_t sources = 0;
   uint32_t beside_sources = 0;
+  uint32_t fan_rows = 0;
   uint32_t patch = 0;
   float mean_length = 0;
 

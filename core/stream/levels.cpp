@@ -5,6 +5,7 @@
 
 #include "core/schedule/mailboxes.h"
 #include "core/stream/locate_sources.h"
+#include "io/derived_pages.h"
 
 namespace isofront {
 namespace {
@@ -15,57 +16,35 @@ struct Adjacency {
   Indices exports;
 };
 
-/// The neighbours of each vertex of a patch, which are cheaper to build again than to store.
-class AdjacencyPages final : public io::Pages {
- public:
-  AdjacencyPages(const PatchFile& patches, io::Pager& pager)
-      : Pages(pager, patches.count()), patches_(patches), meshes_(patches.meshes(pager)) {}
+size_t adjacency_bytes(const PatchFile& patches, PieceId p) {
+  const PatchInfo& info = patches[p];
+  const size_t indices = 2 * size_t{info.edges} + patches.graph().export_count(p, kVertices);
+  const size_t index_bytes = info.vertices() <= UINT16_MAX ? 2 : 4;
+  return info.vertices() * sizeof(uint32_t) + indices * index_bytes + 2 * io::kPageBytes;
+}
 
-  io::Pinned<Adjacency> read(PieceId p) {
-    return {
-        *this, p, false, [](const io::LoadedBlock& data) {
-          io::BlockReader reader(data.bytes());
-          return Adjacency{reader.next<uint32_t>(), reader.next_indices(), reader.next_indices()};
-        }};
+io::Buffer build_adjacency(const PatchMesh& patch, size_t vertices) {
+  const LocalMesh& mesh = patch.mesh;
+  std::vector<uint32_t> starts(vertices + 2);
+  for (size_t e = 0; e < mesh.edges(); ++e) {
+    ++starts[mesh.from[e] + 2];
+    ++starts[mesh.to[e] + 2];
   }
-  void prefetch(PieceId p) const { meshes_.prefetch(p); }
-
-  [[nodiscard]] size_t footprint(size_t p) const override {
-    const PatchInfo& info = patches_[p];
-    const size_t indices = 2 * size_t{info.edges} + patches_.graph().export_count(p, kVertices);
-    const size_t index_bytes = info.vertices() <= UINT16_MAX ? 2 : 4;
-    return io::Buffer::footprint(info.vertices() * sizeof(uint32_t) + indices * index_bytes +
-                                 2 * io::kPageBytes);
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<uint32_t> neighbours(starts.back());
+  for (size_t e = 0; e < mesh.edges(); ++e) {
+    neighbours[starts[mesh.from[e] + 1]++] = mesh.to[e];
+    neighbours[starts[mesh.to[e] + 1]++] = mesh.from[e];
   }
+  std::vector<uint32_t> exports(patch.exports.size());
+  for (size_t i = 0; i < exports.size(); ++i) exports[i] = patch.exports[i];
+  return io::BlockBuilder().add(starts).add_indices(neighbours).add_indices(exports).finish();
+}
 
- private:
-  static io::Buffer build(const PatchMesh& patch, size_t vertices) {
-    const LocalMesh& mesh = patch.mesh;
-    std::vector<uint32_t> starts(vertices + 2);
-    for (size_t e = 0; e < mesh.edges(); ++e) {
-      ++starts[mesh.from[e] + 2];
-      ++starts[mesh.to[e] + 2];
-    }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<uint32_t> neighbours(starts.back());
-    for (size_t e = 0; e < mesh.edges(); ++e) {
-      neighbours[starts[mesh.from[e] + 1]++] = mesh.to[e];
-      neighbours[starts[mesh.to[e] + 1]++] = mesh.from[e];
-    }
-    std::vector<uint32_t> exports(patch.exports.size());
-    for (size_t i = 0; i < exports.size(); ++i) exports[i] = patch.exports[i];
-    return io::BlockBuilder().add(starts).add_indices(neighbours).add_indices(exports).finish();
-  }
-
-  io::LoadedBlock load(size_t p) override {
-    io::Buffer page = build(meshes_.read(p), patches_[p].vertices());
-    meshes_.discard(p);
-    return io::LoadedBlock(std::move(page));
-  }
-
-  const PatchFile& patches_;
-  io::PagedBlocks<PatchMesh> meshes_;
-};
+Adjacency read_adjacency(std::span<const std::byte> block) {
+  io::BlockReader reader(block);
+  return {reader.next<uint32_t>(), reader.next_indices(), reader.next_indices()};
+}
 
 /// Lowers the levels of the `owned` vertices, from `seeds` in the order of their levels.
 void flood(const Adjacency& adjacency, uint32_t owned, std::span<const uint32_t> seeds,
@@ -97,7 +76,15 @@ class LevelSearch final : public FrontStage {
   LevelSearch(const PatchFile& patches, io::PagedField<uint32_t>& levels, Scheduler& scheduler)
       : patches_(patches),
         levels_(levels),
-        adjacency_(patches, scheduler.pager()),
+        meshes_(patches.meshes(scheduler.pager())),
+        adjacency_(scheduler.pager(), patches.count(),
+                   {[this](size_t p) { return adjacency_bytes(patches_, p); },
+                    [this](size_t p) {
+                      io::Buffer page = build_adjacency(meshes_.read(p), patches_[p].vertices());
+                      meshes_.discard(p);
+                      return page;
+                    },
+                    read_adjacency}),
         mail_(scheduler, kVertices, kUnreached),
         visited_(patches.count()),
         stride_(scheduler.work().granularity().band_levels / 2.0) {}
@@ -138,12 +125,13 @@ class LevelSearch final : public FrontStage {
   [[nodiscard]] size_t footprint(PieceId p) const override {
     return adjacency_.footprint(p) + levels_.footprint(p);
   }
-  void prefetch(PieceId p) override { adjacency_.prefetch(p); }
+  void prefetch(PieceId p) override { meshes_.prefetch(p); }
 
  private:
   const PatchFile& patches_;
   io::PagedField<uint32_t>& levels_;
-  AdjacencyPages adjacency_;
+  io::PagedBlocks<PatchMesh> meshes_;
+  io::DerivedPages<Adjacency> adjacency_;
   Mailboxes<uint32_t> mail_;
   std::vector<uint8_t> visited_;
   double stride_;

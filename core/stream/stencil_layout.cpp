@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/stream/stretched.h"
+
 namespace isofront {
 namespace {
 
@@ -37,15 +39,18 @@ StencilData::StencilData(const LocalMesh& mesh, size_t inner_edges, uint32_t own
   }
   neighbours.assign(size_t{row_starts.back()} * kTile, static_cast<uint32_t>(h.size() - 1));
   weights.resize(neighbours.size());
+  std::vector<float> lengths(neighbours.size());
   const std::vector<float> edge_weights = cotan_weights(mesh);
   for_each_entry_pair(view(), mesh, inner_edges,
                       [&](size_t e, uint32_t leaving, uint32_t arriving) {
                         neighbours[leaving] = mesh.to[e];
                         neighbours[arriving] = mesh.from[e];
                         weights[leaving] = weights[arriving] = edge_weights[e];
+                        lengths[leaving] = lengths[arriving] = mesh.length[e];
                       });
   weights.resize(size_t{row_starts[own_tiles]} * kTile);
   link_tiles_by_lane();
+  stretched = find_stretched(view(), lengths);
 }
 
 void StencilData::link_tiles_by_lane() {
@@ -75,13 +80,13 @@ void StencilData::link_tiles_by_lane() {
 
 void StencilData::write(io::BlockBuilder& builder) const {
   builder.add_record(own_tiles).add(row_starts).add_indices(neighbours).add(weights).add(h);
-  builder.add(link_starts).add_indices(link_tiles).add(link_lanes);
+  builder.add(link_starts).add_indices(link_tiles).add(link_lanes).add(stretched);
 }
 
 Stencil read_stencil(io::BlockReader& reader) {
   return {reader.next_record<uint32_t>(), reader.next<uint32_t>(), reader.next_indices(),
           reader.next<float>(),           reader.next<float>(),    reader.next<uint32_t>(),
-          reader.next_indices(),          reader.next<uint16_t>()};
+          reader.next_indices(),          reader.next<uint16_t>(), reader.next<uint16_t>()};
 }
 
 void check_stencil(const Stencil& s) {
@@ -89,7 +94,8 @@ void check_stencil(const Stencil& s) {
                   std::ranges::is_sorted(s.row_starts) &&
                   s.neighbours.size() == size_t{s.row_starts.back()} * kTile &&
                   s.weights.size() == size_t{s.row_starts[s.own_tiles]} * kTile &&
-                  s.h.size() == s.slots() && s.neighbours.all_below(s.slots()),
+                  s.h.size() == s.slots() && s.stretched.size() == s.own_tiles &&
+                  s.neighbours.all_below(s.slots()),
               "a stencil's rows do not fit");
   size_t positive = 0;
   for (const float h : s.h) positive += h > 0 ? 1 : 0;

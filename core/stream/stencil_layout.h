@@ -15,7 +15,8 @@ struct StencilData {
               std::vector<float> scales);
 
   [[nodiscard]] Stencil view() const {
-    return {own_tiles, row_starts, neighbours, weights, h, link_starts, link_tiles, link_lanes};
+    return {own_tiles,   row_starts, neighbours, weights,  h,
+            link_starts, link_tiles, link_lanes, stretched};
   }
   void write(io::BlockBuilder& builder) const;
 
@@ -27,6 +28,7 @@ struct StencilData {
   std::vector<uint32_t> link_starts;
   std::vector<uint32_t> link_tiles;
   std::vector<uint16_t> link_lanes;
+  std::vector<uint16_t> stretched;
 
  private:
   void link_tiles_by_lane();
