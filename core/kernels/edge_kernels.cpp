@@ -45,8 +45,8 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 
     const auto longest = hn::Max(bc, ca);
     const auto shape = hn::Div(hn::Mul(ab, height), hn::Mul(longest, longest));
-    hn::StoreU(hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kTrustedShape))), d,
-               &trust[f]);
+    const auto share = hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kTrustedShape)));
+    hn::StoreU(hn::Mul(share, share), d, &trust[f]);
 
     const auto along = hn::Div(pick(d0, d1, d2), ab);
     const auto across = hn::Div(hn::MulAdd(along, foot, pick(d2, d0, d1)), height);

@@ -7,8 +7,12 @@
 namespace isofront {
 namespace {
 
+/// An edge whose faces have less trust than this makes up the rest with |∇φ| = 1, as φ is a
+/// distance to first order. That takes faces thinner than about 1 : 500.
+constexpr float kLeastTrust = 1e-3F;
+
 /// For each edge, the mean of its faces' values by `weight_of(face)`. The value counts `last_sign`
-/// times for a face's last side.
+/// times for a face's last side. Weight that is missing to `kLeastTrust` goes to the value 1.
 template <class WeightOf>
 std::vector<float> mean_over_faces(const LocalMesh& mesh, std::span<const float> values,
                                    float last_sign, WeightOf weight_of) {
@@ -26,7 +30,10 @@ std::vector<float> mean_over_faces(const LocalMesh& mesh, std::span<const float>
   }
   std::vector<float> means(mesh.edges());
 #pragma omp simd
-  for (size_t e = 0; e < means.size(); ++e) means[e] = sums[e][0] / sums[e][1];
+  for (size_t e = 0; e < means.size(); ++e) {
+    const float weight = sums[e][1] > kLeastTrust ? sums[e][1] : kLeastTrust;
+    means[e] = (sums[e][0] + (weight - sums[e][1])) / weight;
+  }
   return means;
 }
 

@@ -21,7 +21,7 @@ constexpr double kSliceShare = 0.6;
 /// Calls `task(begin, end)` in parallel on parts of a run of `count` records.
 template <class Task>
 void in_slices(size_t count, Workspace& work, Task task) {
-  constexpr size_t kSlice = 2048;
+  constexpr size_t kSlice = 1024;
   work.parallel_for(io::divide_up(count, kSlice), work.budget().total(), 0,
                     [&](size_t i) { task(i * kSlice, std::min(count, (i + 1) * kSlice)); });
 }
@@ -160,6 +160,10 @@ class TriangleJoin {
     const uint32_t* table = table_.data();
     const auto size = static_cast<uint32_t>(table_.size());
     const uint32_t first = first_;
+    for (const Pending& triangle : run) {
+      for (const uint32_t id : triangle.corners)
+        __builtin_prefetch(table + std::min(id - first, size));
+    }
     for (Pending& triangle : run) {
       const uint32_t before = triangle.resolved;
       uint32_t after = before;
