@@ -24,10 +24,7 @@ target_link_libraries(isofront-bench PRIVATE isofront_process)
 target_compile_options(isofront-bench PRIVATE -O1)
 add_dependencies(isofront-bench isofront isofront-peer)
 
-file(GLOB kernels_bench CONFIGURE_DEPENDS kernels_bench.cpp)
-if(kernels_bench)
-  find_package(benchmark REQUIRED)
-  add_executable(isofront-kernels-bench ${kernels_bench})
-  target_link_libraries(isofront-kernels-bench
-    PRIVATE isofront_core PkgConfig::hwy benchmark::benchmark benchmark::benchmark_main)
-endif()
+find_package(benchmark REQUIRED)
+add_executable(isofront-kernels-bench kernels_bench.cpp)
+target_link_libraries(isofront-kernels-bench
+  PRIVATE isofront_core PkgConfig::hwy benchmark::benchmark)
