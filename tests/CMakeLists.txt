@@ -9,6 +9,8 @@ target_link_libraries(isofront_test_support
 function(add_test_program name)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE isofront_test_support)
+  # The time goes into the code under test, and the tests compile twice as fast unoptimised.
+  target_compile_options(${name} PRIVATE -O0)
   # The time limit only turns a hang into a failure. The oracle's threads must not spin at their
   # barriers while another test has a core.
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
@@ -21,11 +23,11 @@ file(GLOB program_tests CONFIGURE_DEPENDS tools/*_test.cpp bench/measure_test.cp
 set(bench_test ${CMAKE_CURRENT_SOURCE_DIR}/bench/bench_command_test.cpp)
 list(REMOVE_ITEM library_tests ${program_tests} ${bench_test})
 add_test_program(isofront-tests ${library_tests})
+target_link_libraries(isofront-tests PRIVATE PkgConfig::hwy)
+target_compile_definitions(isofront-tests PRIVATE ISOFRONT_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 
 add_test_program(isofront-command-tests ${program_tests})
 target_link_libraries(isofront-command-tests PRIVATE isofront_process)
-# They only wait for other processes, and compile in half the time unoptimised.
-target_compile_options(isofront-command-tests PRIVATE -O0)
 target_compile_definitions(isofront-command-tests PRIVATE ISOFRONT_PROGRAM="$<TARGET_FILE:isofront>")
 add_dependencies(isofront-command-tests isofront)
 if(ISOFRONT_BENCH)
@@ -35,6 +37,4 @@ if(ISOFRONT_BENCH)
   add_dependencies(isofront-command-tests isofront-bench)
 endif()
 
-if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/CMakeLists.txt)
-  add_subdirectory(fuzz)
-endif()
+add_subdirectory(fuzz)

@@ -9,6 +9,7 @@ endif()
 
 foreach(library isofront_io isofront_core)
   target_compile_options(${library} PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_definitions(${library} PRIVATE FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION)
 endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS *_fuzz.cpp)

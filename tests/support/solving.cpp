@@ -1,0 +1,51 @@
+#include "tests/support/solving.h"
+
+#include <algorithm>
+#include <random>
+#include <stdexcept>
+
+#include "core/pipeline.h"
+
+namespace isofront::test {
+
+StageReport Solved::stage(const std::string& name) const {
+  const auto found = std::ranges::find(report.stages, name, &StageReport::name);
+  if (found == report.stages.end()) throw std::logic_error("no stage is called " + name);
+  return *found;
+}
+
+Solved solve_mesh(const Mesh& mesh, const Setup& setup) {
+  const TemporaryDirectory directory;
+  Solved solved;
+  Resources resources;
+  resources.threads = setup.threads;
+  resources.on_warning = [&](std::string_view text) { (solved.warnings += text) += '\n'; };
+  Workspace work(resources, directory.path(), setup.granularity);
+  const Cache cache = make_cache(write_ply(directory / "mesh.ply", mesh), setup.sources,
+                                 setup.preprocess, temporary_files(work), directory.path(), work);
+  solved.report = solve_cache(cache, directory / "out.npy", {}, setup.solve, work);
+  solved.report.stages = work.finish_stages();
+  solved.distances = read_npy(directory / "out.npy");
+  return solved;
+}
+
+uint32_t append(Mesh& mesh, const Mesh& part) {
+  const auto first = static_cast<uint32_t>(mesh.points.size());
+  mesh.points.insert(mesh.points.end(), part.points.begin(), part.points.end());
+  for (const auto& [a, b, c] : part.triangles) {
+    mesh.triangles.push_back({first + a, first + b, first + c});
+  }
+  return first;
+}
+
+Mesh jittered_grid(uint32_t side, double amount, unsigned seed) {
+  std::mt19937 random(seed);
+  const auto offset = [&] { return amount * (static_cast<double>(random() % 2001) / 1000 - 1); };
+  return moved(grid(side, side), [&](auto& p) {
+    if (std::min(p[0], p[1]) == 0 || std::max(p[0], p[1]) == side - 1) return;
+    p[0] += offset();
+    p[1] += offset();
+  });
+}
+
+}  // namespace isofront::test
