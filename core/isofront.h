@@ -20,7 +20,7 @@ namespace isofront {
 struct Resources {
   /// A cap in bytes on the peak resident size of a process that does nothing else.
   uint64_t memory = uint64_t{1} << 30;
-  /// 0 uses every core. The result does not depend on it.
+  /// 0 uses every core, up to one per 32 MiB of `memory`. The result does not depend on it.
   unsigned threads = 0;
   /// Where temporary files go. Empty means beside the output.
   std::filesystem::path scratch;

@@ -33,7 +33,7 @@ void warn_of_ignored_faces(const MeshInfo& info, const Workspace& work) {
 
 void warn_of_unreached(const Report& report, const Workspace& work) {
   if (report.unreached == 0) return;
-  const bool only_unused = report.mesh.components <= 1 && report.largest_distance > 0;
+  const bool only_unused = report.unreached == report.mesh.unused_vertices;
   work.warn(fmt::format("{} of the {} vertices are at infinity: {}", report.unreached,
                         report.mesh.vertices,
                         only_unused ? "no face uses them"

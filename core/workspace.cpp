@@ -19,14 +19,15 @@ namespace {
 constexpr uint64_t kProcessBytes = 10 * io::kMiB + io::Buffer::kSpareBytes;
 /// One part in this many of the rest is left to the heap's fragmentation.
 constexpr uint64_t kSlackDivisor = 16;
-/// What a thread keeps resident between tasks: its stack and its heap arena.
-constexpr uint64_t kThreadBytes = 256 * io::kKiB;
+/// Between tasks a thread's heap arena keeps a few MiB resident, so more than two threads need
+/// this much of the cap each.
+constexpr uint64_t kMemoryPerThread = 32 * io::kMiB;
 
 int thread_count(const Resources& resources) {
   const uint64_t cores = tbb::info::default_concurrency();
   const uint64_t wanted = resources.threads == 0 ? cores : resources.threads;
-  return static_cast<int>(
-      std::min({wanted, cores, resources.memory / kSlackDivisor / kThreadBytes}));
+  const uint64_t room = std::max<uint64_t>(2, resources.memory / kMemoryPerThread);
+  return static_cast<int>(std::min({wanted, cores, room}));
 }
 
 }  // namespace

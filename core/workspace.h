@@ -42,6 +42,7 @@ class Workspace {
   static void require_memory(uint64_t memory, uint64_t least);
 
   [[nodiscard]] uint64_t memory() const { return resources_.memory; }
+  [[nodiscard]] size_t threads() const { return arena_.max_concurrency(); }
   [[nodiscard]] io::Budget& budget() { return budget_; }
   [[nodiscard]] const io::Scratch& scratch() const { return scratch_; }
   [[nodiscard]] const Granularity& granularity() const { return granularity_; }

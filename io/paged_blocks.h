@@ -30,7 +30,6 @@ class PagedBlocks final : public Pages {
   [[nodiscard]] size_t footprint(size_t page) const override {
     return blocks_.file.footprint(block_of(page));
   }
-  using Pages::discard;
 
  private:
   static View view(std::span<const std::byte> bytes) {

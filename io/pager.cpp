@@ -1,6 +1,6 @@
 #include "io/pager.h"
 
-#include <algorithm>
+#include <thread>
 
 namespace isofront::io {
 namespace {
@@ -13,7 +13,7 @@ constexpr size_t kMostFrames = 28'000;
 }  // namespace
 
 template <class Work>
-void Pager::unlocked(std::unique_lock<std::mutex>& lock, Work work) {
+void Pager::unlocked(Lock& lock, Work work) {
   lock.unlock();
   try {
     work();
@@ -33,13 +33,22 @@ void Pager::set_capacity(size_t bytes) {
   if (failure_) std::rethrow_exception(failure_);
 }
 
+Pager::Lock Pager::settle(const Pages& pages, size_t page) {
+  Lock lock(mutex_);
+  while (pages.resident_[page] && pages.frames_[page]->moving) {
+    lock.unlock();
+    std::this_thread::yield();
+    lock.lock();
+  }
+  return lock;
+}
+
 void Pager::forget(Frames& list, Frames::iterator frame) {
   frame->pages->resident_[frame->page] = false;
   list.erase(frame);
-  settled_.notify_all();
 }
 
-void Pager::evict(std::unique_lock<std::mutex>& lock) {
+void Pager::evict(Lock& lock) {
   while (!idle_.empty() && !failure_ && (used_ > grant_.bytes() || idle_.size() > kMostFrames)) {
     const auto victim = idle_.begin();
     busy_.splice(busy_.end(), idle_, victim);
@@ -54,8 +63,7 @@ void Pager::evict(std::unique_lock<std::mutex>& lock) {
 }
 
 Pager::Frames::iterator Pager::pin(Pages& pages, size_t page, bool write) {
-  std::unique_lock lock(mutex_);
-  settled_.wait(lock, [&] { return !pages.resident_[page] || !pages.frames_[page]->moving; });
+  Lock lock = settle(pages, page);
   if (failure_) std::rethrow_exception(failure_);
   Frames::iterator& frame = pages.frames_[page];
   if (pages.resident_[page]) {
@@ -72,7 +80,6 @@ Pager::Frames::iterator Pager::pin(Pages& pages, size_t page, bool write) {
       std::rethrow_exception(failure_);
     }
     frame->moving = false;
-    settled_.notify_all();
   }
   ++frame->pins;
   frame->dirty |= write;
@@ -86,13 +93,19 @@ void Pager::unpin(Frames::iterator frame) {
 
 void Pager::discard(Pages& pages, size_t page) {
   LoadedBlock data;  // Freed after the lock is released.
-  std::unique_lock lock(mutex_);
-  settled_.wait(lock, [&] { return !pages.resident_[page] || !pages.frames_[page]->moving; });
+  Lock lock = settle(pages, page);
   if (!pages.resident_[page]) return;
   const auto frame = pages.frames_[page];
   data = std::move(frame->data);
   used_ -= frame->footprint;
   forget(idle_, frame);
+}
+
+void Pager::retire(Pages& pages, size_t page) {
+  const Lock lock = settle(pages, page);
+  if (pages.resident_[page] && pages.frames_[page]->pins == 0) {
+    idle_.splice(idle_.begin(), idle_, pages.frames_[page]);
+  }
 }
 
 Pages::Pages(Pager& pager, size_t count)

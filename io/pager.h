@@ -3,7 +3,8 @@
 // No result depends on the pager's choices. It only decides how often something is read again.
 #pragma once
 
-#include <condition_variable>
+#include <tbb/spin_mutex.h>
+
 #include <exception>
 #include <list>
 #include <mutex>
@@ -40,21 +41,24 @@ class Pager {
     bool dirty = false;
   };
   using Frames = std::list<Frame>;
+  using Lock = std::unique_lock<tbb::spin_mutex>;
 
   Frames::iterator pin(Pages& pages, size_t page, bool write);
   void unpin(Frames::iterator frame);
-  void evict(std::unique_lock<std::mutex>& lock);
-  void forget(Frames& list, Frames::iterator frame);
+  void evict(Lock& lock);
+  static void forget(Frames& list, Frames::iterator frame);
   void discard(Pages& pages, size_t page);
+  void retire(Pages& pages, size_t page);
+  /// Takes the lock at a moment when the page is not moving.
+  Lock settle(const Pages& pages, size_t page);
   template <class Work>
-  void unlocked(std::unique_lock<std::mutex>& lock, Work work);
+  void unlocked(Lock& lock, Work work);
 
   Budget& budget_;
   Grant grant_;
   size_t used_ = 0;
-  std::mutex mutex_;
-  std::condition_variable settled_;
-  Frames idle_;  // Least recently used first.
+  tbb::spin_mutex mutex_;  // Never held during I/O.
+  Frames idle_;            // Least recently used first.
   Frames busy_;
   std::exception_ptr failure_;  // A page may have been lost, so every later request fails too.
 };
@@ -97,6 +101,9 @@ class Pages {
     return {pager_, pager_.pin(*this, page, write)};
   }
   [[nodiscard]] virtual size_t footprint(size_t page) const = 0;
+
+  /// Makes a page the first to be evicted, since it will not be needed soon.
+  void retire(size_t page) { pager_.retire(*this, page); }
 
  protected:
   /// Frees a page that nobody has pinned, without saving it.

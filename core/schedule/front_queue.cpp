@@ -10,7 +10,7 @@ constexpr double kMemberShare = 0.85;
 /// Members run this many strides ahead of a piece that waits: about the width of a block.
 constexpr double kReachStrides = 8;
 /// A member that could not run for this many batches is unlikely to be needed soon.
-constexpr uint64_t kRestedBatches = 8;
+constexpr uint64_t kRestedBatches = 24;
 
 }  // namespace
 
@@ -21,6 +21,7 @@ FrontQueue::FrontQueue(const PieceGraph& graph, const FrontStage& stage, size_t 
       states_(graph.size()) {}
 
 bool FrontQueue::can_run(PieceId piece) const {
+  if (states_[piece].visiting) return true;
   const double key = states_[piece].key;
   return key < kIdle && (waiting_.empty() ||
                          key <= waiting_.begin()->first + kReachStrides * stage_.stride(piece));
@@ -81,6 +82,12 @@ void FrontQueue::retire_members(uint64_t rested_batches) {
   });
 }
 
+void FrontQueue::finish(PieceId piece) {
+  for (const Seam& seam : graph_.seams(piece)) --states_[seam.neighbour].blockers;
+  states_[piece].visiting = false;
+  states_[piece].key = kIdle;
+}
+
 std::vector<FrontQueue::Visit> FrontQueue::next_batch() {
   ++batch_;
   retire_members(least_member_key() < kIdle ? kRestedBatches : 0);
@@ -89,18 +96,19 @@ std::vector<FrontQueue::Visit> FrontQueue::next_batch() {
   const double least = least_member_key();
   std::vector<std::pair<double, PieceId>> due;
   for (const PieceId piece : members_) {
-    const double key = states_[piece].key;
-    if (can_run(piece) && key <= least + stage_.stride(piece)) due.emplace_back(key, piece);
+    const State& state = states_[piece];
+    if (state.visiting || state.blockers > 0 || !can_run(piece)) continue;
+    if (state.key <= least + stage_.stride(piece)) due.emplace_back(state.key, piece);
   }
   std::ranges::sort(due);
 
   std::vector<Visit> batch;
   for (const auto& [key, piece] : due) {
     State& state = states_[piece];
-    if (state.blocked_batch == batch_) continue;
-    for (const Seam& seam : graph_.seams(piece)) states_[seam.neighbour].blocked_batch = batch_;
+    if (state.blockers > 0) continue;
+    for (const Seam& seam : graph_.seams(piece)) ++states_[seam.neighbour].blockers;
     batch.push_back({piece, key + stage_.stride(piece)});
-    state.key = kIdle;
+    state.visiting = true;
     state.last_batch = batch_;
   }
   return batch;

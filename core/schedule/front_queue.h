@@ -21,14 +21,17 @@ class FrontQueue {
   FrontQueue(const PieceGraph& graph, const FrontStage& stage, size_t window_bytes);
 
   void wake(const Wakes& wakes);
-  /// Pieces of which no two touch. Empty when no work is left.
+  /// Pieces that touch neither each other nor an unfinished visit. If there is no such visit, it is
+  /// empty only when no work is left.
   std::vector<Visit> next_batch();
+  void finish(PieceId piece);
 
  private:
   struct State {
-    double key = kIdle;
-    uint64_t last_batch = 0;     // When it was last admitted or visited.
-    uint64_t blocked_batch = 0;  // When a neighbour was last chosen.
+    double key = kIdle;       // During a visit, the key that it began with.
+    uint64_t last_batch = 0;  // When it was last admitted or visited.
+    uint32_t blockers = 0;    // Unfinished visits to its neighbours.
+    bool visiting = false;
     bool member = false;
   };
 

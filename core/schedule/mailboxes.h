@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <optional>
 
 #include "core/schedule/scheduler.h"
 #include "io/paged_field.h"
@@ -13,40 +14,54 @@ namespace isofront {
 template <class T>
 class Mailboxes {
  public:
-  /// `unsent` is what a piece is taken to have sent before its first visit.
-  Mailboxes(Scheduler& scheduler, Element element, T unsent = {})
+  /// Halos start at `unsent`, and a value is sent only if it differs from the one before. Without
+  /// `unsent`, every value counts as a change.
+  Mailboxes(Scheduler& scheduler, Element element, std::optional<T> unsent = {})
       : graph_(scheduler.graph()),
         element_(element),
         unsent_(unsent),
+        changed_(graph_.seam_count()),
         outboxes_(scheduler.field<T>(
             [this](size_t piece) { return graph_.export_count(piece, element_); })) {}
 
-  /// Fills `halo` with what the neighbours last sent. Safe while none of them is sending.
-  void receive(PieceId piece, std::span<T> halo) {
-    auto next = halo.begin();
+  /// Calls `take(first, values)` for each part of the halo that has changed since the piece last
+  /// asked. Safe while none of its neighbours is sending.
+  template <class Take>
+  void receive_changes(PieceId piece, Take take) {
+    uint32_t first = 0;
     for (const Seam& seam : graph_.seams(piece)) {
       const Range range = graph_.exports(seam.neighbour, piece, element_);
-      if (outboxes_->exists(seam.neighbour)) {
-        next =
-            std::copy_n(outboxes_->read(seam.neighbour).begin() + range.begin, range.size(), next);
-      } else {
-        next = std::fill_n(next, range.size(), unsent_);
+      if (std::exchange(changed_[graph_.seam_index(seam.neighbour, piece)], 0) != 0) {
+        take(first, outboxes_->read(seam.neighbour).subspan(range.begin, range.size()));
       }
+      first += range.size();
     }
   }
 
-  /// Sends `values[exports[i]]`. `on_send(neighbour, index, old)` sees each value that is replaced.
-  template <class OnSend>
-  void send(PieceId piece, const io::Indices& exports, std::span<const T> values, OnSend on_send) {
+  /// Copies those changes into `halo`.
+  void receive(PieceId piece, std::span<T> halo) {
+    receive_changes(piece, [&](uint32_t first, std::span<const T> values) {
+      std::ranges::copy(values, halo.begin() + first);
+    });
+  }
+
+  /// Sends `values[exports[i]]`. `on_change(neighbour, index, old)` sees each value that is new.
+  template <class OnChange>
+  void send(PieceId piece, const io::Indices& exports, std::span<const T> values,
+            OnChange on_change) {
     const bool first = !outboxes_->exists(piece);
     const auto outbox = outboxes_->write(piece);
-    if (first) std::fill(outbox.begin(), outbox.end(), unsent_);
+    if (first && unsent_) std::fill(outbox.begin(), outbox.end(), *unsent_);
     uint32_t i = 0;
     for (const Seam& seam : graph_.seams(piece)) {
+      bool changed = false;
       for (; i < seam.ends[element_]; ++i) {
-        on_send(seam.neighbour, exports[i], outbox[i]);
-        outbox[i] = values[exports[i]];
+        const T value = values[exports[i]];
+        if (unsent_ && value == outbox[i]) continue;
+        on_change(seam.neighbour, exports[i], std::exchange(outbox[i], value));
+        changed = true;
       }
+      if (changed) changed_[graph_.seam_index(piece, seam.neighbour)] = 1;
     }
   }
 
@@ -57,7 +72,8 @@ class Mailboxes {
  private:
   const PieceGraph& graph_;
   Element element_;
-  T unsent_;
+  std::optional<T> unsent_;
+  std::vector<uint8_t> changed_;  // By seam, from the sender's side.
   Field<T> outboxes_;
 };
 

@@ -41,6 +41,10 @@ class PieceGraph {
   [[nodiscard]] std::span<const Seam> seams(PieceId piece) const {
     return std::span(seams_).subspan(starts_[piece], starts_[piece + 1] - starts_[piece]);
   }
+  [[nodiscard]] size_t seam_count() const { return seams_.size(); }
+  [[nodiscard]] size_t seam_index(PieceId piece, PieceId neighbour) const {
+    return find(piece, neighbour) - seams_.data();
+  }
   /// The part of `piece`'s exports that is for `neighbour`.
   [[nodiscard]] Range exports(PieceId piece, PieceId neighbour, Element element) const;
   [[nodiscard]] uint32_t export_count(PieceId piece, Element element) const;

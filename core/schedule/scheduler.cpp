@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/schedule/front_queue.h"
+#include "core/schedule/front_runner.h"
 
 namespace isofront {
 namespace {
@@ -56,27 +56,8 @@ void Scheduler::in_order(size_t count, const Workspace::OrderedTask& task) {
 }
 
 void Scheduler::advance(FrontStage& stage, const Wakes& seeds) {
-  FrontQueue queue(graph_, stage, open_window());
-  queue.wake(seeds);
-  std::vector<bool> fetched(graph_.size());
-  work_.execute([&] {
-    for (auto batch = queue.next_batch(); !batch.empty(); batch = queue.next_batch()) {
-      // The pieces beside the front are the next that it will reach.
-      std::vector<PieceId> ahead;
-      for (const auto& visit : batch) {
-        for (const Seam& seam : graph_.seams(visit.piece)) {
-          if (!fetched[seam.neighbour]) ahead.push_back(seam.neighbour);
-          fetched[seam.neighbour] = true;
-        }
-      }
-      std::vector<Wakes> left(batch.size());
-      run(batch.size() + ahead.size(), [&](size_t i) {
-        if (i >= batch.size()) return stage.prefetch(ahead[i - batch.size()]);
-        left[i] = stage.visit(batch[i].piece, batch[i].horizon);
-      });
-      for (const Wakes& wakes : left) queue.wake(wakes);
-    }
-  });
+  FrontRunner runner(graph_, stage, seeds, open_window());
+  run(std::min(graph_.size(), work_.threads()), [&](size_t worker) { runner.work(worker); });
 }
 
 void Scheduler::sweep(SweepStage& stage, unsigned steps) {

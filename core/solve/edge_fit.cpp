@@ -70,7 +70,7 @@ class EdgeFit final : public SweepStage {
     if (!last) return;
     x_->release(b);
     memory_->release(b);
-    levels_.meshes.discard(b);
+    levels_.meshes.retire(b);
   }
 
   void prefetch(PieceId b) override {

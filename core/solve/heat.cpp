@@ -15,6 +15,7 @@ namespace {
 /// times the updates, and at 2 the error doubles.
 constexpr double kSharpness = 1.2;
 /// Neighbours are relaxed again once the heat has grown by a tenth. Less gains little accuracy.
+/// With more smoothing each update does less, and the tolerance shrinks in step.
 constexpr float kTolerance = 0.1F;
 /// Longer strides waste updates on heat that is not settled, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
@@ -30,7 +31,8 @@ class Diffusion final : public FrontStage {
  public:
   Diffusion(StreamWindow& levels, double smoothing, LogHeat& heat)
       : levels_(levels),
-        parameters_{static_cast<float>(kSharpness / std::sqrt(smoothing)), kTolerance},
+        parameters_{static_cast<float>(kSharpness / std::sqrt(smoothing)),
+                    static_cast<float>(kTolerance / std::max(1.0, smoothing))},
         heat_(heat),
         rest_(levels.field<float>([](const BlockInfo& block) {
           return block.slots() + block.own_slots() + io::round_up(block.own_slots() / kTile, kTile);
@@ -57,8 +59,12 @@ class Diffusion final : public FrontStage {
     const auto fans = fans_.read(b);
     if (first) start(b, stencil, state);
 
-    heat_.mail->receive(b, phi.subspan(stencil.own_slots()));
-    announce_heat(stencil, parameters_, state, stencil.own_tiles, stencil.tiles());
+    heat_.mail->receive_changes(b, [&](uint32_t offset, std::span<const float> values) {
+      const uint32_t slot = stencil.own_slots() + offset;
+      std::ranges::copy(values, phi.begin() + slot);
+      announce_heat(stencil, parameters_, state, slot / kTile,
+                    io::divide_up(slot + values.size(), kTile));
+    });
     const auto limit = static_cast<float>(std::min(horizon, kCold / 2.0));
     uint64_t tiles = 0;
     while (const uint32_t swept = sweep_heat(stencil, fans, parameters_, state, limit))
@@ -97,7 +103,7 @@ class Diffusion final : public FrontStage {
       compute_log_mass(stencil, values_by_entry(stencil, block.mesh, lengths, 1),
                        parameters_.sharpness, state.log_mass);
     }
-    levels_.meshes.discard(b);
+    levels_.meshes.retire(b);
     for (const auto values : {state.phi, state.announced, state.due})
       std::ranges::fill(values, kCold);
     std::ranges::fill(state.phi.first(info.sources), 0);

@@ -44,8 +44,8 @@ class BlockIntegral {
     }
   }
 
-  void receive(std::span<const double> halo) {
-    for (uint32_t slot = in_.stencil.own_slots(); const double distance : halo) {
+  void receive(uint32_t offset, std::span<const double> halo) {
+    for (uint32_t slot = in_.stencil.own_slots() + offset; const double distance : halo) {
       if (distance != kUnknown && distances_[slot] == kUnknown) {
         distances_[slot] = distance;
         for (size_t e = in_.stencil.first_entry(slot); e < in_.stencil.end_entry(slot);
@@ -126,8 +126,8 @@ class Integration final : public FrontStage {
     Wakes wakes = integrate(b);
     if (left_[b] > 0) return wakes;
     sink_(ids_.read(b).ids, distances_->read(b).first(levels_.blocks[b].owned));
-    ids_.discard(b);
-    levels_.stencils.discard(b);
+    ids_.retire(b);
+    levels_.stencils.retire(b);
     for (io::ScratchPages* pages : fields()) pages->release(b);
     return wakes;
   }
@@ -166,16 +166,14 @@ class Integration final : public FrontStage {
     BlockIntegral integral({levels_.blocks[b], block.stencil, phi, rises, several_sources_},
                            distances, waits);
     if (first) integral.start();
-    std::vector<double> halo(levels_.blocks[b].halo);
-    mail_.receive(b, halo);
-    integral.receive(halo);
+    mail_.receive_changes(b, [&](uint32_t offset, auto halo) { integral.receive(offset, halo); });
     const size_t done = integral.run();
 
     Wakes wakes;
     if (done == 0) return wakes;
     left_[b] -= done;
-    mail_.send(b, block.exports, distances, [&](PieceId neighbour, uint32_t slot, double sent) {
-      if (sent != distances[slot] && left_[neighbour] > 0) wakes.add(neighbour, phi[slot]);
+    mail_.send(b, block.exports, distances, [&](PieceId neighbour, uint32_t slot, double /*sent*/) {
+      if (left_[neighbour] > 0) wakes.add(neighbour, phi[slot]);
     });
     return wakes;
   }

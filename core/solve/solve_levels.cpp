@@ -24,7 +24,7 @@ void find_distances(StreamWindow levels, const SolveOptions& options, const Dist
 }  // namespace
 
 void check_options(const SolveOptions& options) {
-  // Beyond 100 the heat decays so slowly that the tolerance no longer tells when it has converged.
+  // Beyond 100 the tolerance that the heat needs is lost in the rounding of floats.
   require_range("the smoothing", options.smoothing, 0.01, 100);
   require_range("the penalty", options.penalty, 1e-6, 1e12);
   require_range("the number of ADMM iterations", options.admm_iterations, 0, 1e6);

@@ -51,7 +51,7 @@ class Survey final : public SweepStage {
   void step(PieceId p, unsigned step) override {
     const auto h = scales_->write(p);
     if (step > 0) mail_.of(step - 1).receive(p, h.subspan(patches_[p].owned));
-    if (step + 1 == kSteps) return meshes_.discard(p);
+    if (step + 1 == kSteps) return meshes_.retire(p);
 
     const auto patch = meshes_.read(p);
     if (step == 0) {

@@ -81,7 +81,7 @@ class LevelSearch final : public FrontStage {
                    {[this](size_t p) { return adjacency_bytes(patches_, p); },
                     [this](size_t p) {
                       io::Buffer page = build_adjacency(meshes_.read(p), patches_[p].vertices());
-                      meshes_.discard(p);
+                      meshes_.retire(p);
                       return page;
                     },
                     read_adjacency}),
@@ -101,22 +101,19 @@ class LevelSearch final : public FrontStage {
         if (levels[v] == 0) seeds.push_back(v);
       }
     }
-    std::vector<uint32_t> halo(patches_[p].halo);
-    mail_.receive(p, halo);
-    for (uint32_t v = owned; const uint32_t level : halo) {
-      if (level < levels[v]) {
-        levels[v] = level;
-        seeds.push_back(v);
+    mail_.receive_changes(p, [&](uint32_t offset, std::span<const uint32_t> halo) {
+      for (uint32_t v = owned + offset; const uint32_t level : halo) {
+        if (level < std::exchange(levels[v], level)) seeds.push_back(v);
+        ++v;
       }
-      ++v;
-    }
+    });
     std::ranges::sort(seeds, {}, [&](uint32_t v) { return levels[v]; });
 
     const auto adjacency = adjacency_.read(p);
     flood(adjacency, owned, seeds, levels);
     Wakes wakes;
-    mail_.send(p, adjacency.exports, levels, [&](PieceId neighbour, uint32_t v, uint32_t old) {
-      if (levels[v] < old) wakes.add(neighbour, levels[v]);
+    mail_.send(p, adjacency.exports, levels, [&](PieceId neighbour, uint32_t v, uint32_t /*old*/) {
+      wakes.add(neighbour, levels[v]);
     });
     return wakes;
   }

@@ -1,0 +1,92 @@
+#include "core/schedule/front_runner.h"
+
+#include <mutex>
+#include <thread>
+
+#include "io/interrupt.h"
+
+namespace isofront {
+namespace {
+
+/// A worker looks this far for a piece that is still in its core's cache.
+constexpr size_t kLookAhead = 6;
+
+}  // namespace
+
+FrontRunner::FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes& seeds,
+                         size_t window_bytes)
+    : graph_(graph),
+      stage_(stage),
+      queue_(graph, stage, window_bytes),
+      fetched_(graph.size()),
+      last_worker_(graph.size()) {
+  queue_.wake(seeds);
+  issue();
+}
+
+void FrontRunner::issue() {
+  for (const FrontQueue::Visit& visit : queue_.next_batch()) {
+    Issued& issued = issued_.emplace_back(Issued{visit, {}, {}});
+    for (const Seam& seam : graph_.seams(visit.piece)) {
+      if (!fetched_[seam.neighbour]) issued.ahead.push_back(seam.neighbour);
+      fetched_[seam.neighbour] = true;
+    }
+  }
+  refill_size_ = issued_.size() * 2 / 3;
+  ++changes_;
+}
+
+void FrontRunner::retire() {
+  while (!issued_.empty() && issued_.front().done) {
+    queue_.finish(issued_.front().visit.piece);
+    queue_.wake(issued_.front().wakes);
+    issued_.pop_front();
+    if (issued_.size() <= refill_size_) issue();
+  }
+}
+
+FrontRunner::Issued* FrontRunner::claim(size_t worker) {
+  Issued* chosen = nullptr;
+  size_t seen = 0;
+  for (Issued& issued : issued_) {
+    if (issued.started) continue;
+    const bool warm = last_worker_[issued.visit.piece] == worker;
+    if (chosen == nullptr || warm) chosen = &issued;
+    if (warm || ++seen == kLookAhead) break;
+  }
+  if (chosen != nullptr) {
+    chosen->started = true;
+    last_worker_[chosen->visit.piece] = static_cast<uint16_t>(worker);
+  }
+  return chosen;
+}
+
+void FrontRunner::work(size_t worker) {
+  std::unique_lock lock(mutex_);
+  try {
+    while (!issued_.empty() && !failed_) {
+      const uint64_t changes = changes_;
+      Issued* issued = claim(worker);
+      lock.unlock();
+      if (issued == nullptr) {
+        // A visit is over sooner than a sleeping thread wakes.
+        while (changes_ == changes) std::this_thread::yield();
+        lock.lock();
+        continue;
+      }
+      io::check_interrupt();
+      for (const PieceId piece : issued->ahead) stage_.prefetch(piece);
+      issued->wakes = stage_.visit(issued->visit.piece, issued->visit.horizon);
+      lock.lock();
+      issued->done = true;
+      retire();
+    }
+  } catch (...) {
+    if (!lock.owns_lock()) lock.lock();
+    failed_ = true;
+    ++changes_;
+    throw;
+  }
+}
+
+}  // namespace isofront
