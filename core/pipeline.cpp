@@ -52,26 +52,24 @@ CreateBlocks temporary_files(Workspace& work) {
 std::unique_ptr<MeshStore> store_mesh(const io::Path& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
                                       const io::Path& directory, Workspace& work) {
+  const bool one_disk = io::same_disk(directory, work.scratch().directory);
+  const uint64_t cache_disk = kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex);
+  const uint64_t scratch_disk =
+      one_disk ? std::min(kDiskPerVertex, cache_disk + kBuildDiskPerVertex) : kBuildDiskPerVertex;
+
   work.begin_stage("read");
-  SpilledMesh spilled = ingest_mesh(mesh, options.weld, work);
+  SpilledMesh spilled = ingest_mesh(mesh, options.weld, work, scratch_disk);
   const uint64_t vertices = spilled.points.size();
+  const uint64_t triangles = spilled.triangles.size();
   check_sources(sources, vertices);
   Workspace::require_memory(work.memory(), Workspace::memory_for(least_region_budget(vertices)));
 
-  // On the disk of the scratch files, the spills will make room for part of the cache.
-  const uint64_t size = (vertices + spilled.triangles.size()) / 3;
-  const uint64_t spilled_bytes =
-      vertices * sizeof(Point) + spilled.triangles.size() * sizeof(Triangle);
-  const auto beyond_spills = [&](uint64_t bytes) { return bytes - std::min(bytes, spilled_bytes); };
-  const uint64_t cache_bytes = size * (kStoreDiskPerVertex + kStreamDiskPerVertex);
-  if (io::same_disk(directory, work.scratch().directory)) {
-    io::require_disk(directory, beyond_spills(cache_bytes + size * kScratchDiskPerVertex),
-                     "the cache");
-  } else {
-    io::require_disk(directory, cache_bytes, "the cache");
-    io::require_disk(work.scratch().directory, beyond_spills(size * kBuildDiskPerVertex),
-                     "preprocessing");
-  }
+  // Only now is the size known for every format. The spills are part of the scratch already.
+  const uint64_t size = (vertices + triangles) / 3;
+  const uint64_t spills = vertices * sizeof(Point) + triangles * sizeof(Triangle);
+  io::require_disk(work.scratch().directory, std::max(size * scratch_disk, spills) - spills,
+                   "the rest of preprocessing");
+  if (!one_disk) io::require_disk(directory, size * cache_disk, "the cache");
   return build_store(std::move(spilled), options, create, work);
 }
 

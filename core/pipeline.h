@@ -8,7 +8,8 @@ namespace isofront {
 /// Makes a cache's files in scratch, where they vanish when they are closed.
 CreateBlocks temporary_files(Workspace& work);
 
-/// Reads a mesh and builds its store. `directory` is where `create` puts the files.
+/// Reads a mesh and builds its store. `directory` is where `create` puts the files. Checks
+/// early that the `sources` exist, and that the disk has room for their stream if there are any.
 std::unique_ptr<MeshStore> store_mesh(const io::Path& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
                                       const io::Path& directory, Workspace& work);

@@ -1,14 +1,14 @@
 #include "io/paged_field.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
 #include <limits>
 
 namespace isofront::io {
 namespace {
 constexpr uint64_t kNotSaved = std::numeric_limits<uint64_t>::max();
-}
+/// A field that releases more than this without saving any is being consumed, and needs no places.
+constexpr size_t kMostVacant = 1024;
+}  // namespace
 
 ScratchPages::ScratchPages(Pager& pager, const Scratch& scratch, size_t count, Sizes bytes_of)
     : Pages(pager, count),
@@ -36,10 +36,15 @@ LoadedBlock ScratchPages::load(size_t page) {
 
 void ScratchPages::save(size_t page, std::span<const std::byte> bytes) {
   {
-    // Pages are placed in the order of their first eviction, so the file is written in one run.
+    // New places are given out in the order of eviction, so the file is written in one run.
     const std::lock_guard lock(mutex_);
     if (!file_.is_open()) file_ = File::scratch(scratch_.directory);
-    if (offsets_[page] == kNotSaved) offsets_[page] = std::exchange(end_, end_ + bytes.size());
+    if (offsets_[page] == kNotSaved) {
+      const size_t room = round_up(bytes.size(), kPageBytes);
+      const auto vacant = vacant_.find(room);
+      offsets_[page] = vacant != vacant_.end() ? vacant_.extract(vacant).mapped()
+                                               : std::exchange(end_, end_ + room);
+    }
   }
   file_.write_at(offset_of(page), bytes);
 }
@@ -47,13 +52,11 @@ void ScratchPages::save(size_t page, std::span<const std::byte> bytes) {
 void ScratchPages::release(size_t page) {
   discard(page);
   exists_[page] = 0;
-  const uint64_t offset = offset_of(page);
-  if (offset == kNotSaved) return;
-  // Where the file system cannot punch holes, the space returns when the field ends.
-  fallocate(file_.descriptor(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
-            static_cast<off_t>(offset), static_cast<off_t>(bytes_of_(page)));
   const std::lock_guard lock(mutex_);
-  offsets_[page] = kNotSaved;
+  const uint64_t offset = std::exchange(offsets_[page], kNotSaved);
+  if (offset != kNotSaved && vacant_.size() < kMostVacant) {
+    vacant_.emplace(round_up(bytes_of_(page), kPageBytes), offset);
+  }
 }
 
 void ScratchPages::prefetch(size_t page) {

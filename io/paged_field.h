@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <mutex>
 
 #include "io/pager.h"
@@ -18,7 +19,7 @@ class ScratchPages : public Pages {
 
   /// Whether the page has been pinned, and not released since.
   [[nodiscard]] bool exists(size_t page) const { return exists_[page] != 0; }
-  /// Gives up a page that nobody has pinned, with its memory and its disk space.
+  /// Gives up a page that nobody has pinned, so that its memory and disk space serve others.
   void release(size_t page);
   void prefetch(size_t page);
   [[nodiscard]] size_t footprint(size_t page) const final {
@@ -34,10 +35,11 @@ class ScratchPages : public Pages {
   Sizes bytes_of_;
   Grant grant_;
   std::vector<std::atomic<uint8_t>> exists_;
-  std::mutex mutex_;  // Guards the three below.
+  std::mutex mutex_;  // Guards all below.
   File file_;
   uint64_t end_ = 0;
   std::vector<uint64_t> offsets_;
+  std::multimap<size_t, uint64_t> vacant_;  // The places of released pages, by their size.
 };
 
 template <class T>

@@ -92,6 +92,18 @@ TEST(Solver, WindowNarrowerThanTheFrontGoesBackAndAgrees) {
   EXPECT_LE(difference(cramped.distances, roomy.distances), 1e-3);
 }
 
+TEST(Solver, SeamsThatOutgrowTheBudgetLoseNoFaceAndAreReported) {
+  // Crumpled so badly that nearly every face joins different patches.
+  std::mt19937 random(6);
+  const Mesh mesh = moved(grid(200, 200), [&](auto& p) {
+    for (double& coordinate : p) coordinate = static_cast<double>(random() % 100'000);
+  });
+  const Solved solved = solve_mesh(mesh, {.granularity = kSmall, .memory = 32 * io::kMiB});
+  EXPECT_THAT(solved.warnings, testing::HasSubstr("stay unflipped"));
+  EXPECT_EQ(solved.report.unreached, 0);
+  EXPECT_EQ(solved.report.mesh.boundary_edges, 4 * 199);
+}
+
 TEST(Solver, NewSourcesNeedNoMeshFileAndEqualANewCache) {
   const TemporaryDirectory directory;
   const auto mesh = write_ply(directory / "mesh.ply", sphere(6));

@@ -18,6 +18,7 @@ Solved solve_mesh(const Mesh& mesh, const Setup& setup) {
   const TemporaryDirectory directory;
   Solved solved;
   Resources resources;
+  resources.memory = setup.memory;
   resources.threads = setup.threads;
   resources.on_warning = [&](std::string_view text) { (solved.warnings += text) += '\n'; };
   Workspace work(resources, directory.path(), setup.granularity);

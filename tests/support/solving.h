@@ -21,6 +21,7 @@ struct Setup {
   PreprocessOptions preprocess{};
   SolveOptions solve{};
   unsigned threads = 0;
+  uint64_t memory = io::kGiB;
 };
 
 struct Solved {
