@@ -19,7 +19,7 @@ constexpr std::string_view kPrefix = ".isofront-partial-";
 
 /// `target` without a trailing slash, "." or "..", and behind its symbolic link if it is one.
 Path resolve(const Path& target) {
-  const Path named = target.has_filename() ? target : target.parent_path();
+  Path named = target.has_filename() ? target : target.parent_path();
   std::error_code error;
   if (!fs::is_symlink(named, error) && named.filename() != "." && named.filename() != "..") {
     return named;

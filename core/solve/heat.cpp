@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <bit>
 #include <cmath>
 
 #include "core/kernels/heat_kernels.h"
@@ -20,11 +21,11 @@ constexpr float kTolerance = 0.1F;
 /// Longer strides waste updates on heat that is not settled, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
 
+/// By the values' bits, whose order is the same and whose minimum the compiler will vectorise.
 float least_of(std::span<const float> values) {
-  float least = kCold;
-#pragma omp simd reduction(min : least)
-  for (size_t i = 0; i < values.size(); ++i) least = values[i] < least ? values[i] : least;
-  return least;
+  auto least = std::bit_cast<int32_t>(kCold);
+  for (const float value : values) least = std::min(least, std::bit_cast<int32_t>(value));
+  return std::bit_cast<float>(least);
 }
 
 class Diffusion final : public FrontStage {

@@ -15,7 +15,8 @@ struct Box {
   /// Halved, so that it cannot overflow.
   [[nodiscard]] double half_extent(size_t axis) const { return high[axis] / 2 - low[axis] / 2; }
   [[nodiscard]] uint32_t longest_axis() const {
-    return std::ranges::max({0U, 1U, 2U}, {}, [&](uint32_t axis) { return half_extent(axis); });
+    const uint32_t axis = half_extent(1) > half_extent(0) ? 1 : 0;
+    return half_extent(2) > half_extent(axis) ? 2 : axis;
   }
 };
 

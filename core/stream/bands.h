@@ -12,7 +12,7 @@ namespace isofront {
 struct BlockPlace {
   uint32_t band = 0;
   PieceId patch = 0;
-  auto operator<=>(const BlockPlace&) const = default;
+  auto operator<=>(const BlockPlace&) const = default;  // NOLINT(*-use-nullptr): its own "0".
 };
 
 class Bands {

@@ -18,9 +18,8 @@ io::Array<FileId> sorted_originals(const MeshStore& store, const Sources& source
   std::ranges::copy(named, originals.begin());
   store.as_read().for_each_alias_run([&](std::span<const Alias> run) {
     for (const Alias& alias : run) {
-      for (const FileId& match : std::ranges::equal_range(named, alias.copy)) {
-        originals[&match - named.data()] = alias.original;
-      }
+      const auto [first, last] = std::equal_range(named.begin(), named.end(), alias.copy);
+      std::fill_n(originals.begin() + (first - named.begin()), last - first, alias.original);
     }
   });
   std::ranges::sort(originals);
