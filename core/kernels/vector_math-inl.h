@@ -29,7 +29,8 @@ HWY_INLINE hn::Vec<D> gather(D d, const float* values, const io::Indices& indice
 #if HWY_TARGET == HWY_AVX2
   // Processors without AVX-512 gather slowly: on Zen 3, eight loads take half the time.
   if constexpr (hn::MaxLanes(D()) == 8) {
-    const auto at = [&](size_t lane) HWY_ATTR { return hn::Set(d, values[indices.narrow()[i + lane]]).raw; };
+    const auto at = [&](size_t lane)
+                        HWY_ATTR { return hn::Set(d, values[indices.narrow()[i + lane]]).raw; };
     const auto four = [&](size_t lane) HWY_ATTR {
       return _mm256_blend_ps(_mm256_blend_ps(at(lane), at(lane + 1), 0x22),
                              _mm256_blend_ps(at(lane + 2), at(lane + 3), 0x88), 0xCC);

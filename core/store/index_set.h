@@ -9,8 +9,7 @@ namespace isofront {
 
 class IndexSet {
  public:
-  explicit IndexSet(size_t most)
-      : slots_(std::bit_ceil(most + most / 4 + 2), kEmpty) {}
+  explicit IndexSet(size_t most) : slots_(std::bit_ceil(most + most / 4 + 2), kEmpty) {}
 
   /// The earlier index for which `equals` holds; if there is none, adds and returns `index`.
   /// Equal items have the same `key` and `home`. The first places tried are beside the home, so

@@ -92,7 +92,8 @@ TEST(Store, IsDelaunayAcrossAllSeamsAndKeepsItsArea) {
     }
   }
   EXPECT_GT(least, -0.021);  // Borders are split only beyond 91°.
-  EXPECT_NEAR(area * store.summary().unit * store.summary().unit, 59 * 59 / 2.0, 0.05);  // A fifth of a face.
+  EXPECT_NEAR(area * store.summary().unit * store.summary().unit, 59 * 59 / 2.0,
+              0.05);  // A fifth of a face.
   EXPECT_GT(store.patches().count(), store.first_hidden_patch());
 }
 
