@@ -15,7 +15,7 @@ option(ISOFRONT_TESTS "Build the tests" ON)
 option(ISOFRONT_BENCH "Build the benchmarks" ON)
 option(ISOFRONT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 
-add_compile_options(-Wall -Wextra -Wshadow -fno-math-errno)
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
 if(ISOFRONT_SANITIZE)
   # -O1 and line tables alone: the build takes half the time, and reports still name the lines.
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")

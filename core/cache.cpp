@@ -107,7 +107,7 @@ void Cache::verify(Workspace& work) const {
 }
 
 CacheInfo describe(const Cache& cache, const LevelStream& stream) {
-  return {.format_version = io::kFormatVersion,
+  return {.format_version = cache.stream->file().version(),
           .compression =
               cache.store->summary().compressed != 0 ? Compression::kZstd : Compression::kNone,
           .sources = stream.sources(),

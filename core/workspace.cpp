@@ -10,7 +10,6 @@
 #include <atomic>
 
 #include "io/buffer.h"
-#include "io/interrupt.h"
 
 namespace isofront {
 namespace {
@@ -37,7 +36,8 @@ Workspace::Workspace(const Resources& resources, const io::Path& default_scratch
     : resources_(resources),
       granularity_(granularity),
       budget_(budget_for(resources.memory)),
-      scratch_{budget_, resources.scratch.empty() ? default_scratch : resources.scratch},
+      meter_(resources.on_progress),
+      scratch_{budget_, resources.scratch.empty() ? default_scratch : resources.scratch, &meter_},
       arena_(thread_count(resources)) {
   io::require_disk(scratch_.directory, 0, "scratch");
 }
@@ -78,7 +78,7 @@ void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
   const auto work_through = [&](size_t /*lane*/) {
     try {
       for (size_t i = next++; i < count; i = next++) {
-        io::check_interrupt();
+        advance(0);
         task(i);
       }
     } catch (...) {
@@ -99,7 +99,7 @@ void Workspace::parallel_in_order(size_t count, size_t memory, size_t task_bytes
   std::vector<std::function<void()>> second_steps(lanes);
   size_t next = 0;
   const auto count_up = [&](tbb::flow_control& control) {
-    io::check_interrupt();
+    advance(0);
     if (next == count) control.stop();
     return next++;
   };
@@ -133,8 +133,9 @@ StageReport Workspace::totals() const {
   return now;
 }
 
-void Workspace::begin_stage(const std::string& name) {
+void Workspace::begin_stage(const std::string& name, uint64_t units) {
   end_stage();
+  meter_.restart(units);
   stages_.push_back(totals());
   stages_.back().name = name;
   if (resources_.on_stage) resources_.on_stage(name);

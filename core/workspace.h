@@ -67,8 +67,10 @@ class Workspace {
   void parallel_in_order(size_t count, size_t memory, size_t task_bytes, const OrderedTask& task);
 
   void warn(const std::string& message) const;
-  /// Ends the current stage and begins the next.
-  void begin_stage(const std::string& name);
+  /// Ends the current stage and begins the next, which is done after so many `units` of `advance`.
+  void begin_stage(const std::string& name, uint64_t units = 0);
+  /// Thread-safe. Throws if the caller wants to stop.
+  void advance(uint64_t units = 1) { meter_.add(units); }
   void count_heat_updates(uint64_t updates) { stages_.back().heat_updates += updates; }
   /// Ends the current stage and returns all of them.
   std::vector<StageReport> finish_stages();
@@ -82,6 +84,7 @@ class Workspace {
   Resources resources_;
   Granularity granularity_;
   io::Budget budget_;
+  io::Meter meter_;
   io::Scratch scratch_;
   tbb::task_arena arena_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -100,6 +100,7 @@ void BlockFile::read_directory() {
         file_.name(), header.version, kFormatVersion));
   }
   require(header.checksum == checksum_of(header), "its header fails its checksum");
+  version_ = static_cast<uint32_t>(header.version);
   require(header.directory_offset <= file_bytes_ &&
               header.blocks <= (file_bytes_ - header.directory_offset) / sizeof(BlockEntry),
           "it is cut short");

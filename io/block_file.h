@@ -10,7 +10,7 @@
 
 namespace isofront::io {
 
-inline constexpr uint32_t kFormatVersion = 1;
+inline constexpr uint32_t kFormatVersion = 2;
 
 /// Where a block lies. It is compressed exactly if it is stored in fewer bytes than it has.
 struct BlockEntry {
@@ -84,6 +84,7 @@ class BlockFile {
   /// Throws if the file is unfinished, cut short, damaged or from a newer version.
   explicit BlockFile(File file);
 
+  [[nodiscard]] uint32_t version() const { return version_; }
   [[nodiscard]] size_t count() const { return directory_.size(); }
   [[nodiscard]] uint64_t file_bytes() const { return file_bytes_; }
   /// A checksum of the whole content, by which other files refer to this one.
@@ -108,6 +109,7 @@ class BlockFile {
   File file_;
   uint64_t file_bytes_;
   MappedFile mapped_;
+  uint32_t version_ = 0;
   uint64_t fingerprint_ = 0;
   std::vector<BlockEntry> directory_;
 };

@@ -46,6 +46,7 @@ class Buckets {
       for (; asked < std::min(i + ahead, drained.chunks.size()); ++asked) {
         file_.prefetch(offset_of(drained.chunks[asked]), chunk_ * sizeof(T));
       }
+      scratch_->advance(0);
       file_.read_at(offset_of(drained.chunks[i]), std::as_writable_bytes(buffer_of(count())));
       free_chunks_.push_back(drained.chunks[i]);
       visit(buffer_of(count()));

@@ -24,12 +24,17 @@ size_t hand_over(std::string_view& from, std::span<char> to) {
 
 }  // namespace
 
-ByteSource::ByteSource(const Path& path, Budget& budget)
+ByteSource::ByteSource(const Path& path, Budget& budget, Meter* meter)
     : budget_(&budget), buffer_(budget, kMostPeek, "a read buffer") {
   const auto file = std::make_shared<File>(File::open(path));
   name_ = file->name();
   if (file->is_regular() && file->size() > 0) size_ = file->size();
-  stream_ = [file](std::span<char> bytes) { return file->read(std::as_writable_bytes(bytes)); };
+  if (meter != nullptr) meter->restart(size_.value_or(0));
+  stream_ = [file, meter](std::span<char> bytes) {
+    const size_t count = file->read(std::as_writable_bytes(bytes));
+    if (meter != nullptr) meter->add(count);
+    return count;
+  };
   unpack();
 }
 

@@ -10,6 +10,7 @@
 #include "io/buffer.h"
 #include "io/byte_stream.h"
 #include "io/file.h"
+#include "io/meter.h"
 
 namespace isofront::io {
 
@@ -32,7 +33,8 @@ class ByteSource {
   static constexpr size_t kAmpleMemory = 160 * kMiB;
 
   /// "-" is standard input.
-  ByteSource(const Path& path, Budget& budget);
+  /// A `meter` counts the file's own bytes as they are read.
+  ByteSource(const Path& path, Budget& budget, Meter* meter = nullptr);
   /// Reads `bytes`, which must outlive it. Messages call them `name`.
   ByteSource(std::string_view bytes, std::string name, Budget& budget);
 

@@ -3,6 +3,7 @@
 
 #include "io/budget.h"
 #include "io/file.h"
+#include "io/meter.h"
 
 namespace isofront::io {
 
@@ -10,6 +11,12 @@ namespace isofront::io {
 struct Scratch {
   Budget& budget;
   Path directory;
+  Meter* meter = nullptr;
+
+  /// Counts work towards the stage's progress. Even 0 gives the caller a chance to stop.
+  void advance(uint64_t units) const {
+    if (meter != nullptr) meter->add(units);
+  }
 };
 
 }  // namespace isofront::io

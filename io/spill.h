@@ -52,6 +52,7 @@ class Spill {
     const Array<T> run(scratch_->budget, tail_.size(), "a read buffer");
     for (uint64_t first = 0; first < size(); first += run.size()) {
       const auto records = run.span().first(std::min<uint64_t>(run.size(), size() - first));
+      scratch_->advance(0);
       read(first, records);
       visit(records);
     }

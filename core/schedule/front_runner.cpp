@@ -3,8 +3,6 @@
 #include <mutex>
 #include <thread>
 
-#include "io/interrupt.h"
-
 namespace isofront {
 namespace {
 
@@ -14,9 +12,10 @@ constexpr size_t kLookAhead = 6;
 }  // namespace
 
 FrontRunner::FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes& seeds,
-                         size_t window_bytes)
+                         size_t window_bytes, Workspace& work)
     : graph_(graph),
       stage_(stage),
+      work_(work),
       queue_(graph, stage, window_bytes),
       fetched_(graph.size()),
       last_worker_(graph.size()) {
@@ -74,7 +73,7 @@ void FrontRunner::work(size_t worker) {
         lock.lock();
         continue;
       }
-      io::check_interrupt();
+      work_.advance(issued->ahead.size());
       for (const PieceId piece : issued->ahead) stage_.prefetch(piece);
       issued->wakes = stage_.visit(issued->visit.piece, issued->visit.horizon);
       lock.lock();

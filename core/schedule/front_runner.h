@@ -14,7 +14,8 @@ namespace isofront {
 /// queue in the order of issue, and new visits are issued only at fixed points of that order.
 class FrontRunner {
  public:
-  FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes& seeds, size_t window_bytes);
+  FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes& seeds, size_t window_bytes,
+              Workspace& work);
 
   /// Returns when no work is left, or another worker has thrown. Any number of workers may call it.
   void work(size_t worker);
@@ -34,6 +35,7 @@ class FrontRunner {
 
   const PieceGraph& graph_;
   FrontStage& stage_;
+  Workspace& work_;
   std::atomic<uint64_t> changes_{0};  // What an idle worker watches.
   tbb::spin_mutex mutex_;             // Guards all below.
   FrontQueue queue_;

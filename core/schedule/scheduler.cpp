@@ -52,11 +52,14 @@ void Scheduler::run(size_t count, const std::function<void(size_t)>& task) {
 
 void Scheduler::in_order(size_t count, const Workspace::OrderedTask& task) {
   open_window();
-  work_.parallel_in_order(count, thread_bytes_, task_bytes_, task);
+  work_.parallel_in_order(count, thread_bytes_, task_bytes_, [&](size_t i) {
+    work_.advance();
+    return task(i);
+  });
 }
 
 void Scheduler::advance(FrontStage& stage, const Wakes& seeds) {
-  FrontRunner runner(graph_, stage, seeds, open_window());
+  FrontRunner runner(graph_, stage, seeds, open_window(), work_);
   run(std::min(graph_.size(), work_.threads()), [&](size_t worker) { runner.work(worker); });
 }
 
@@ -78,6 +81,7 @@ void Scheduler::sweep(SweepStage& stage, unsigned steps) {
         const size_t ahead = batch[i] + 2 * kSweepBatch;
         if (done[batch[i]] == 0 && ahead < graph_.size()) stage.prefetch(ahead);
         stage.step(batch[i], done[batch[i]]);
+        work_.advance();
       });
 
       std::vector<PieceId> touched = batch;

@@ -66,6 +66,8 @@ class SweepStage {
   virtual void prefetch(PieceId piece) = 0;
 };
 
+/// It counts a unit of the workspace's progress for each piece that `advance` first nears, each
+/// step of a `sweep`, and each task of `in_order`.
 class Scheduler {
  public:
   /// `task_bytes` bounds what one visit pins and allocates.
