@@ -1,5 +1,6 @@
 # The tests use these two, whether or not the benchmarks are built.
-add_library(isofront_reference STATIC reference/edge_solver.cpp)
+file(GLOB reference CONFIGURE_DEPENDS reference/*.cpp)
+add_library(isofront_reference STATIC ${reference})
 target_include_directories(isofront_reference PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(isofront_reference PRIVATE OpenMP::OpenMP_CXX)
 

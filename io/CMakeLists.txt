@@ -3,4 +3,4 @@ add_library(isofront_io STATIC ${sources})
 target_include_directories(isofront_io PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(isofront_io
   PUBLIC fmt::fmt TBB::tbb
-  PRIVATE Boost::iostreams PkgConfig::xxhash PkgConfig::zstd)
+  PRIVATE Boost::iostreams PkgConfig::xxhash PkgConfig::zstd PNG::PNG)

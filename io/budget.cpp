@@ -20,7 +20,7 @@ Grant Budget::take(size_t bytes, std::string_view purpose) {
   size_t left = available_;
   do {
     if (left < bytes) {
-      throw Error(
+      throw OutOfBudget(
           fmt::format("the memory budget is {} short of the {} needed for {}; raise --memory",
                       format_bytes(bytes - left), format_bytes(bytes), purpose));
     }

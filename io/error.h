@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace isofront {
 
@@ -15,6 +16,30 @@ class Error : public std::runtime_error {
 class UsageError : public Error {
  public:
   using Error::Error;
+};
+
+/// A vertex index that the mesh does not have.
+class OutOfRange : public Error {
+ public:
+  using Error::Error;
+};
+
+/// The work does not fit the memory budget.
+class OutOfBudget : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A file could not be opened, read or written.
+class FileError : public Error {
+ public:
+  FileError(int number, const std::string& message) : Error(message), number_(number) {}
+
+  /// The `errno` of the cause.
+  [[nodiscard]] int number() const { return number_; }
+
+ private:
+  int number_;
 };
 
 /// The work was stopped on request.

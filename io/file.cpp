@@ -69,8 +69,8 @@ struct stat status_of(const File& file) {
 }  // namespace
 
 void throw_system_error(std::string_view action, std::string_view name, int error) {
-  throw Error(fmt::format("cannot {} {}: {}{}", action, name,
-                          std::generic_category().message(error), advice_for(error)));
+  throw FileError(error, fmt::format("cannot {} {}: {}{}", action, name,
+                                     std::generic_category().message(error), advice_for(error)));
 }
 
 void begin_operation(std::string_view action, std::string_view name) {
@@ -187,9 +187,9 @@ void require_disk(const Path& directory, uint64_t bytes, std::string_view purpos
   if (error) throw_system_error("use the directory", directory.string(), error.value());
   // Some network and FUSE file systems report no size at all.
   if (space.capacity > 0 && space.available < bytes) {
-    throw Error(fmt::format("{} needs about {} of disk in {}, which has {} free{}", purpose,
-                            format_bytes(bytes), directory.string(), format_bytes(space.available),
-                            advice_for(ENOSPC)));
+    throw FileError(ENOSPC, fmt::format("{} needs about {} of disk in {}, which has {} free{}",
+                                        purpose, format_bytes(bytes), directory.string(),
+                                        format_bytes(space.available), advice_for(ENOSPC)));
   }
 }
 

@@ -46,7 +46,7 @@ configure() {
   shift
   require_packages g++ cmake ninja-build pkg-config \
     libbenchmark-dev libboost-iostreams-dev libcli11-dev libeigen3-dev libfast-float-dev \
-    libfmt-dev libgmock-dev libgtest-dev libhwy-dev libtbb-dev libxxhash-dev \
+    libfmt-dev libgmock-dev libgtest-dev libhwy-dev libpng-dev libtbb-dev libxxhash-dev \
     libzstd-dev nlohmann-json3-dev
   # A directory that is configured already keeps its generator.
   [[ -f $directory/CMakeCache.txt ]] || generator=(-G Ninja)
