@@ -63,7 +63,8 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
   Triangulation faces =
       triangulate(std::move(regions), unit, options.delaunay, as_read_writer, info, work);
   auto as_read = std::make_unique<AsReadFile>(
-      std::move(as_read_writer).finish(info.vertices, info.triangles, mesh.aliases));
+      std::move(as_read_writer).finish(info.triangles, mesh.aliases, work));
+  const StoreQuality quality{faces.quality_as_read.mean(), faces.quality.mean()};
 
   work.begin_stage("patches");
   auto patches = std::make_unique<PatchFile>(
@@ -86,7 +87,7 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
                              .zero_area_faces = info.zero_area_faces,
                              .repeated_faces = info.repeated_faces,
                              .unused_vertices = info.unused_vertices};
-  scales.append({io::BlockBuilder().add_record(summary), false});
+  scales.append({io::BlockBuilder().add_record(summary).add_record(quality), false});
   return std::make_unique<MeshStore>(std::move(as_read), std::move(patches),
                                      std::move(scales).finish());
 }
@@ -96,6 +97,7 @@ MeshStore::MeshStore(std::unique_ptr<AsReadFile> as_read, std::unique_ptr<PatchF
     : as_read_(std::move(as_read)), patches_(std::move(patches)), scale_file_(std::move(scales)) {
   scale_file_.read_summary([&](io::BlockReader& reader) {
     summary_ = reader.next_record<StoreSummary>();
+    if (!reader.done()) quality_ = reader.next_record<StoreQuality>();
     io::require(summary_.as_read_fingerprint == as_read_->file().fingerprint() &&
                     summary_.patch_fingerprint == patches_->file().fingerprint(),
                 "it does not belong with the cache's other files");
@@ -109,17 +111,20 @@ MeshStore::MeshStore(std::unique_ptr<AsReadFile> as_read, std::unique_ptr<PatchF
 }
 
 MeshInfo MeshStore::info() const {
-  return {.vertices = vertices(),
-          .triangles = as_read_->summary().triangles,
-          .area = summary_.area,
-          .components = summary_.components,
-          .boundary_edges = summary_.boundary_edges,
-          .nonmanifold_edges = summary_.nonmanifold_edges,
-          .degenerate_faces = summary_.degenerate_faces,
-          .zero_area_faces = summary_.zero_area_faces,
-          .repeated_faces = summary_.repeated_faces,
-          .unused_vertices = summary_.unused_vertices,
-          .welded_vertices = as_read_->summary().aliases};
+  MeshInfo info{.vertices = vertices(),
+                .triangles = as_read_->summary().triangles,
+                .area = summary_.area,
+                .components = summary_.components,
+                .boundary_edges = summary_.boundary_edges,
+                .nonmanifold_edges = summary_.nonmanifold_edges,
+                .degenerate_faces = summary_.degenerate_faces,
+                .zero_area_faces = summary_.zero_area_faces,
+                .repeated_faces = summary_.repeated_faces,
+                .unused_vertices = summary_.unused_vertices,
+                .welded_vertices = as_read_->summary().aliases};
+  if (quality_) info.quality = quality_->as_read;
+  if (quality_ && summary_.delaunay != 0) info.flipped_quality = quality_->intrinsic;
+  return info;
 }
 
 uint64_t MeshStore::file_bytes() const {

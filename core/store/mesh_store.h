@@ -36,6 +36,12 @@ struct StoreSummary {
   uint64_t unused_vertices = 0;
 };
 
+/// τ of the triangles as read and of the intrinsic faces. It follows the summary from format 2 on.
+struct StoreQuality {
+  double as_read = 0;
+  double intrinsic = 0;
+};
+
 class MeshStore {
  public:
   /// Throws unless the three files belong together.
@@ -47,6 +53,7 @@ class MeshStore {
   [[nodiscard]] const io::BlockFile& scale_file() const { return scale_file_; }
   [[nodiscard]] const StoreSummary& summary() const { return summary_; }
   [[nodiscard]] uint64_t vertices() const { return as_read_->summary().vertices; }
+  /// Without τ for a store of format 1; see `measure_quality`.
   [[nodiscard]] MeshInfo info() const;
   [[nodiscard]] uint64_t file_bytes() const;
   [[nodiscard]] size_t table_bytes() const;
@@ -61,6 +68,7 @@ class MeshStore {
   std::unique_ptr<PatchFile> patches_;
   io::BlockFile scale_file_;
   StoreSummary summary_;
+  std::optional<StoreQuality> quality_;
 };
 
 /// Regions → patches and flips → edges and seams → length scales.

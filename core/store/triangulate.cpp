@@ -56,6 +56,19 @@ void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
                        [&] { cut_patches(region, middle, end); });
 }
 
+MeanQuality quality_of(std::span<const Face> faces) {
+  MeanQuality quality;
+  for (const auto& [corners, sides] : faces)
+    quality.add(sides[0].length, sides[1].length, sides[2].length);
+  return quality;
+}
+
+MeanQuality quality_of(std::span<const FinishedFace> faces) {
+  MeanQuality quality;
+  for (const auto& [corners, lengths] : faces) quality.add(lengths[0], lengths[1], lengths[2]);
+  return quality;
+}
+
 class Triangulator {
  public:
   Triangulator(Regions& regions, double unit, bool delaunay, AsReadWriter& as_read, MeshInfo& info,
@@ -84,6 +97,10 @@ class Triangulator {
       add_patch(size, {});
       left -= size;
     }
+    result_.seam_faces.for_each_run(
+        [&](std::span<const FinishedFace> run) { result_.quality.add(quality_of(run)); });
+    // Triangles that repeat a vertex were never lifted, and count as 0.
+    result_.quality_as_read.faces = info_.triangles;
   }
 
  private:
@@ -175,6 +192,7 @@ class Triangulator {
     AsReadWriter::Patch as_read;
     std::vector<FinishedFace> finished;
     std::vector<Face> collar;
+    MeanQuality quality_as_read;
   };
 
   static void set_slack(const Region& region, uint32_t p, const FaceLifter& lifter) {
@@ -215,6 +233,7 @@ class Triangulator {
       patch.lifter.lift(
           {region.corner(first + a), region.corner(first + b), region.corner(first + c)}, faces);
     }
+    patch.quality_as_read = quality_of(faces);
     patch.lifter.drop_repeats(faces);
     patch.finished.reserve(faces.size());
     const auto keep = [&](const Face& face) { patch.finished.push_back(finish(face)); };
@@ -234,11 +253,13 @@ class Triangulator {
     const auto task = [&](size_t p) {
       const auto patch = std::make_shared<PatchResult>(unit_);
       finish_patch(region, p, *patch);
-      return [&, patch, p] {
+      return [&, patch, p, quality = quality_of(patch->finished)] {
         as_read_.add(patch->as_read);
         add_patch(region.patches.size(p), patch->finished);
         for (const Face& face : patch->collar) seams_.add(face);
         patch->lifter.add_tallies_to(info_);
+        result_.quality_as_read.add(patch->quality_as_read);
+        result_.quality.add(quality);
       };
     };
     work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes, task);
@@ -260,6 +281,7 @@ class Triangulator {
     std::vector<Face> arrived;
     arrived.reserve(grant.bytes() / DelaunayPart::kBytesPerFace);
     const auto hand_over = [&] {
+      result_.quality_as_read.add(quality_of(arrived));
       lifter.drop_repeats(arrived);
       for (const Face& face : arrived) seams_.add(face);
       arrived.clear();
@@ -280,7 +302,7 @@ class Triangulator {
           continue;
         }
         const auto& [a, b, c] = traveller.corners;
-        as_read_.add_crossing({a.id, b.id, c.id});
+        as_read_.add_crossing({a.id, b.id, c.id}, {a.point, b.point, c.point});
         if (arrived.size() == arrived.capacity()) hand_over();
         lifter.lift(traveller.corners, arrived);
       }

@@ -3,6 +3,7 @@
 
 #include "core/store/as_read_file.h"
 #include "core/store/intrinsic_face.h"
+#include "core/store/quality.h"
 #include "core/store/regions.h"
 
 namespace isofront {
@@ -16,6 +17,8 @@ struct Triangulation {
   io::Spill<FinishedFace> inner_faces;
   std::vector<uint64_t> inner_starts{0};
   io::Spill<FinishedFace> seam_faces;  ///< All others.
+  MeanQuality quality;
+  MeanQuality quality_as_read;
 };
 
 /// Lengths come out as multiples of `unit`. Adds the area and the odd faces to `info`.

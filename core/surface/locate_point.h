@@ -1,0 +1,30 @@
+// From a point in space to a source on the surface.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "core/store/mesh_store.h"
+
+namespace isofront {
+
+/// A vertex that a straight line on the surface joins to the point, and its length in mesh units.
+struct PointSeed {
+  FileId vertex;
+  double distance;
+};
+
+struct LocatedPoint {
+  Point point;    ///< The nearest point of the surface.
+  double offset;  ///< How far the query was from it.
+  /// The corners of its face and the vertices in view round it, nearest first, each once. A point
+  /// on a vertex has that seed alone, at 0.
+  std::vector<PointSeed> seeds;
+};
+
+/// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes
+/// that with the least file ids, so the result depends on neither the budget nor the threads.
+std::vector<LocatedPoint> locate_points(const MeshStore& store, std::span<const Point> queries,
+                                        Workspace& work);
+
+}  // namespace isofront
