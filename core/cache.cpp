@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cerrno>
 
+#include "core/solve/file_order.h"
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
 #include "io/staging.h"
@@ -13,7 +15,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array<const char*, 4> kNames = {kAsReadName, kPatchName, kScaleName, kStreamName};
 /// How often to try again when the directory is replaced while its files are being opened.
 constexpr int kOpenAttempts = 3;
 
@@ -25,14 +26,14 @@ std::array<io::File, 4> open_files(const io::Path& directory) {
                               directory.string()));
     }
     std::array<io::File, 4> files;
-    std::ranges::transform(kNames, files.begin(),
+    std::ranges::transform(kCacheFileNames, files.begin(),
                            [&](const char* name) { return folder.open_inside(name); });
     const auto missing = std::ranges::find(files, false, &io::File::is_open);
     if (missing == files.end()) return files;
     if (attempt == kOpenAttempts) {
       throw Error(fmt::format(
           "{} is not a finished cache: it has no {}; make one with `isofront preprocess`",
-          directory.string(), kNames[missing - files.begin()]));
+          directory.string(), kCacheFileNames[missing - files.begin()]));
     }
   }
 }
@@ -52,7 +53,8 @@ void Cache::check_replaceable(const io::Path& path) {
   std::error_code error;
   if (!fs::exists(path, error)) return;
   const auto refuse = [&](const std::string& why) {
-    throw Error(
+    throw FileError(
+        EEXIST,
         fmt::format("{} is not a cache, so it will not be replaced: {}; choose another path",
                     path.string(), why));
   };
@@ -60,31 +62,35 @@ void Cache::check_replaceable(const io::Path& path) {
   for (fs::directory_iterator entry(path, error), end; !error && entry != end;
        entry.increment(error)) {
     const std::string name = entry->path().filename();
-    const bool ours =
-        std::ranges::find(kNames, name) != kNames.end() && !entry->is_directory(error);
+    const bool ours = std::ranges::find(kCacheFileNames, name) != kCacheFileNames.end() &&
+                      !entry->is_directory(error);
     if (!ours && !io::is_staged(name)) refuse("it holds " + name);
   }
   if (error) io::throw_system_error("list", path.string(), error.value());
 }
 
 bool Cache::has_stream_for(const Sources& sources) const {
+  if (!stream) return false;
   const Sources& own = stream->sources();
-  return sources.empty() || (sources.boundary == own.boundary && sources.vertices == own.vertices);
+  return sources.empty() || (sources.boundary == own.boundary && sources.vertices == own.vertices &&
+                             sources.points == own.points);
 }
 
 uint64_t Cache::least_memory(const Sources& sources) const {
-  size_t budget = least_solve_budget(*store, *stream);
-  if (!has_stream_for(sources)) {
-    // The new stream is not known yet. It can have a block that is a whole patch.
-    budget = std::max(budget, stream->table_bytes() + 2 * least_stream_budget(*store, sources));
-  }
-  return Workspace::memory_for(store->table_bytes() + budget);
+  size_t budget = 0;
+  if (stream) budget = least_solve_budget(*stream) + Seeds::bytes_for(stream->sources());
+  // The new stream is not known yet. It can have a block that is a whole patch.
+  if (!has_stream_for(sources)) budget = std::max(budget, 2 * least_stream_budget(*store, sources));
+  return Workspace::memory_for(table_bytes() + FileOrder::least_budget(store->vertices()) + budget);
+}
+
+size_t Cache::table_bytes() const {
+  return store->table_bytes() + (stream ? stream->table_bytes() : 0);
 }
 
 void Cache::verify(Workspace& work) const {
   const PatchFile& patches = store->patches();
-  const io::Grant tables =
-      work.budget().take(store->table_bytes() + stream->table_bytes(), "tables");
+  const io::Grant tables = work.budget().take(table_bytes(), "tables");
   io::Pager pager(
       work.budget());  // Of no capacity: a block is dropped as soon as the next is read.
   const auto read_all = [&](auto pages, size_t count, size_t task_bytes) {
@@ -92,11 +98,15 @@ void Cache::verify(Workspace& work) const {
     work.parallel_for(count, work.window(0.5), task_bytes, [&](size_t i) {
       if (i + kAhead < count) pages.prefetch(i + kAhead);
       (void)pages.read(i);
+      work.advance();
     });
   };
   const io::BlockFile& as_read = store->as_read().file();
-  work.parallel_for(as_read.count(), work.window(0.5), patches.task_bytes(),
-                    [&](size_t block) { (void)as_read.load(block, [](auto /*bytes*/) {}); });
+  work.expect(as_read.count() + 3 * patches.count() + stream->file().count());
+  work.parallel_for(as_read.count(), work.window(0.5), patches.task_bytes(), [&](size_t block) {
+    (void)as_read.load(block, [](auto /*bytes*/) {});
+    work.advance();
+  });
   store->as_read().for_each_alias_run([](auto /*aliases*/) {});
   read_all(store->file_ids(pager), store->first_hidden_patch(), patches.task_bytes());
   read_all(patches.meshes(pager), patches.count(), patches.task_bytes());
@@ -107,13 +117,14 @@ void Cache::verify(Workspace& work) const {
 }
 
 CacheInfo describe(const Cache& cache, const LevelStream& stream) {
-  return {.format_version = cache.stream->file().version(),
+  const io::BlockFile& kept = cache.stream ? cache.stream->file() : stream.file();
+  return {.format_version = kept.version(),
           .compression =
               cache.store->summary().compressed != 0 ? Compression::kZstd : Compression::kNone,
           .sources = stream.sources(),
           .levels = stream.summary().levels,
           .widest_level = stream.summary().widest_level,
-          .bytes = cache.store->file_bytes() + cache.stream->file().file_bytes(),
+          .bytes = cache.store->file_bytes() + kept.file_bytes(),
           .stream_bytes = stream.file().file_bytes(),
           .least_memory = cache.least_memory(stream.sources())};
 }

@@ -5,9 +5,11 @@
 
 namespace isofront {
 
+inline constexpr std::array kCacheFileNames = {kAsReadName, kPatchName, kScaleName, kStreamName};
+
 struct Cache {
   std::unique_ptr<MeshStore> store;
-  std::unique_ptr<LevelStream> stream;
+  std::unique_ptr<LevelStream> stream;  ///< A temporary cache may have none.
 
   /// Opens all files at once, so that replacing the directory does not disturb a solve.
   static Cache open(const io::Path& directory);
@@ -17,6 +19,7 @@ struct Cache {
   /// The least cap on resident memory for a solve from `sources`; none means the cache's.
   [[nodiscard]] uint64_t least_memory(const Sources& sources) const;
   [[nodiscard]] bool has_stream_for(const Sources& sources) const;
+  [[nodiscard]] size_t table_bytes() const;
   /// Reads every block, and throws at the first that is damaged.
   void verify(Workspace& work) const;
 };

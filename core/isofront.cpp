@@ -1,9 +1,10 @@
 #include "core/isofront.h"
 
+#include <cmath>
+
 #include "core/pipeline.h"
-#include "core/solve/solve_levels.h"
+#include "core/results.h"
 #include "io/staging.h"
-#include "io/write_distances.h"
 
 namespace isofront {
 namespace {
@@ -14,13 +15,18 @@ Report with_stages(Report report, Workspace& work) {
 }
 
 Report report_on(const Cache& cache) {
-  return {cache.store->info(), describe(cache, *cache.stream), 0, 0, {}};
+  return {cache.store->info(), describe(cache, *cache.stream)};
 }
 
-}  // namespace
+Cache temporary_cache(const MeshInput& mesh, const Sources& sources,
+                      const PreprocessOptions& options, const SolveOptions& solve_options,
+                      Workspace& work) {
+  return make_cache(mesh, sources, options, temporary_files(work), work.scratch().directory, work,
+                    std::isfinite(solve_options.max_distance));
+}
 
-Report preprocess(const io::Path& mesh, const io::Path& cache, const Sources& sources,
-                  const PreprocessOptions& options, const Resources& resources) {
+Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& sources,
+                   const PreprocessOptions& options, const Resources& resources) {
   Cache::check_replaceable(cache);
   io::StagedDirectory staged(cache);
   Workspace work(resources, staged.parent());
@@ -32,10 +38,45 @@ Report preprocess(const io::Path& mesh, const io::Path& cache, const Sources& so
   return with_stages(report, work);
 }
 
+}  // namespace
+
+Distances distance(const MeshView& mesh, const Sources& sources,
+                   const PreprocessOptions& preprocess_options, const SolveOptions& solve_options,
+                   const Resources& resources) {
+  check_query(sources, solve_options);
+  if (!solve_options.label_file.empty() || solve_options.layout != Layout::kDense) {
+    throw UsageError("distances in memory take no label file and no layout");
+  }
+  std::error_code error;
+  const io::Path temporary = std::filesystem::temp_directory_path(error);
+  Workspace work(resources, error ? "." : temporary);
+  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  Distances result;
+  result.values.reserve(cache.store->vertices());
+  if (solve_options.labels) result.labels.reserve(cache.store->vertices());
+  const auto keep = [&](std::span<const float> values, std::span<const int32_t> labels) {
+    result.values.insert(result.values.end(), values.begin(), values.end());
+    result.labels.insert(result.labels.end(), labels.begin(), labels.end());
+  };
+  result.report =
+      with_stages(solve_cache(cache, or_first_vertex(sources), solve_options, work, keep), work);
+  return result;
+}
+
+Report preprocess(const io::Path& mesh, const io::Path& cache, const Sources& sources,
+                  const PreprocessOptions& options, const Resources& resources) {
+  return write_cache(mesh, cache, sources, options, resources);
+}
+
+Report preprocess(const MeshView& mesh, const io::Path& cache, const Sources& sources,
+                  const PreprocessOptions& options, const Resources& resources) {
+  return write_cache(mesh, cache, sources, options, resources);
+}
+
 Report solve(const io::Path& cache, const io::Path& output, const Sources& sources,
              const SolveOptions& options, const Resources& resources) {
-  check_options(options);
-  io::check_distance_path(output);
+  check_query(sources, options);
+  ResultFiles::check(output, options);
   const Cache opened = Cache::open(cache);
   Workspace::require_memory(resources.memory, opened.least_memory(sources));
   Workspace work(resources, io::directory_of(output));
@@ -45,20 +86,20 @@ Report solve(const io::Path& cache, const io::Path& output, const Sources& sourc
 Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
            const PreprocessOptions& preprocess_options, const SolveOptions& solve_options,
            const Resources& resources) {
-  check_options(solve_options);
-  io::check_distance_path(output);
+  check_query(sources, solve_options);
+  ResultFiles::check(output, solve_options);
   Workspace work(resources, io::directory_of(output));
-  const Cache cache = make_cache(mesh, sources, preprocess_options, temporary_files(work),
-                                 work.scratch().directory, work);
-  return with_stages(solve_cache(cache, output, {}, solve_options, work), work);
+  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  return with_stages(solve_cache(cache, output, or_first_vertex(sources), solve_options, work),
+                     work);
 }
 
 Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Resources& resources) {
   Workspace work(resources, ".");
-  const PreprocessOptions as_it_is{.weld = weld, .delaunay = false};
+  const PreprocessOptions options{.weld = weld};
   Report report;
   report.mesh =
-      store_mesh(mesh, {}, as_it_is, temporary_files(work), work.scratch().directory, work)->info();
+      store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work)->info();
   return with_stages(report, work);
 }
 

@@ -105,6 +105,7 @@ class MeshWriter {
       piece.count = std::min<uint64_t>(kPieceRecords, count - next);
       piece.first = std::exchange(next, next + piece.count);
       if (!lookup.resident()) find_parents(piece);
+      work_.advance(piece.count);
       return true;
     };
     const auto process = [&](size_t slot) {
@@ -156,7 +157,7 @@ MeshCounts subdivide(const io::Path& mesh, const io::Path& output, unsigned spli
   io::require_disk(io::directory_of(output),
                    encoder.expected_bytes(counts.vertices, counts.triangles), output.string());
 
-  work.begin_stage("subdivide");
+  work.begin_stage("subdivide", lattice.new_vertices() + lattice.triangles());
   work.execute([&] {
     MeshWriter writer(staged.file(), encoder, work);
     writer.write_start(counts, original.points);

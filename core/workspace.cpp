@@ -54,7 +54,7 @@ uint64_t Workspace::memory_for(uint64_t budget) {
 
 void Workspace::require_memory(uint64_t memory, uint64_t least) {
   if (memory >= least) return;
-  throw Error(
+  throw OutOfBudget(
       fmt::format("a memory budget of {} is too small; the least that will do is --memory {}M",
                   io::format_bytes(memory), io::divide_up(least, io::kMiB)));
 }

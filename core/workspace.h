@@ -69,6 +69,8 @@ class Workspace {
   void warn(const std::string& message) const;
   /// Ends the current stage and begins the next, which is done after so many `units` of `advance`.
   void begin_stage(const std::string& name, uint64_t units = 0);
+  /// Says so later, for a stage that does not know it as it begins.
+  void expect(uint64_t units) { meter_.restart(units); }
   /// Thread-safe. Throws if the caller wants to stop.
   void advance(uint64_t units = 1) { meter_.add(units); }
   void count_heat_updates(uint64_t updates) { stages_.back().heat_updates += updates; }

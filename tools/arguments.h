@@ -7,10 +7,21 @@
 #include <vector>
 
 #include "core/isofront.h"
+#include "core/render/render.h"
 
 namespace isofront::cli {
 
-enum class Command { kPreprocess, kSolve, kRun, kInfo, kVerify, kSubdivide, kCompare };
+enum class Command {
+  kPreprocess,
+  kSolve,
+  kRun,
+  kInfo,
+  kVerify,
+  kSubdivide,
+  kCompare,
+  kPath,
+  kRender
+};
 
 struct Arguments {
   Command command{};
@@ -18,12 +29,16 @@ struct Arguments {
   std::filesystem::path input;
   std::filesystem::path output;
   std::filesystem::path reference;
+  std::filesystem::path field;  ///< Distances that were solved before.
 
   Sources sources;
   std::vector<std::filesystem::path> source_files;
   PreprocessOptions preprocess;
+  std::filesystem::path parameter_file;
   SolveOptions solve;
+  RenderOptions render;
   Resources resources;
+  uint64_t target = 0;
   unsigned split = 1;
   bool shuffle = false;
 

@@ -9,6 +9,7 @@
 #include "io/source_list.h"
 #include "tools/console.h"
 #include "tools/paths.h"
+#include "tools/progress.h"
 #include "tools/resident.h"
 
 namespace isofront::cli {
@@ -16,9 +17,13 @@ namespace {
 
 void check_paths(const Arguments& arguments) {
   std::vector inputs = arguments.source_files;
-  inputs.insert(inputs.end(), {arguments.input, arguments.reference});
+  inputs.insert(inputs.end(),
+                {arguments.input, arguments.reference, arguments.field, arguments.parameter_file});
   if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
-  for (const auto& input : inputs) require_apart(input, arguments.output);
+  for (const auto& input : inputs) {
+    require_apart(input, arguments.output);
+    require_apart(input, arguments.solve.label_file);
+  }
 }
 
 Sources gather_sources(const Arguments& arguments) {
@@ -27,7 +32,9 @@ Sources gather_sources(const Arguments& arguments) {
     const auto listed = io::read_source_list(file);
     sources.vertices.insert(sources.vertices.end(), listed.begin(), listed.end());
   }
-  if (sources.empty() && arguments.command != Command::kSolve && !arguments.quiet) {
+  const bool from_mesh =
+      arguments.command == Command::kRun || arguments.command == Command::kPreprocess;
+  if (sources.empty() && from_mesh && !arguments.quiet) {
     say("isofront: no source was given, so using vertex 0; choose others with --source");
   }
   return sources;
@@ -66,6 +73,9 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       report.mesh = {.vertices = counts.vertices, .triangles = counts.triangles};
       break;
     }
+    case Command::kPath:
+    case Command::kRender:
+      throw UsageError("this command is not linked");
     case Command::kCompare:
       outcome.comparison = compare_files(input, arguments.reference);
       break;
@@ -83,14 +93,14 @@ Outcome execute(const Arguments& arguments) {
 
   Outcome outcome;
   Resources resources = arguments.resources;
-  resources.on_warning = [&outcome](std::string_view message) {
+  Progress progress;
+  resources.on_warning = [&](std::string_view message) {
     outcome.warnings.emplace_back(message);
-    say(fmt::format("isofront: warning: {}", message));
+    progress.interrupt(fmt::format("isofront: warning: {}", message));
   };
   if (!arguments.quiet) {
-    resources.on_stage = [&elapsed](std::string_view stage) {
-      say(fmt::format("[{:7.2f} s] {}", elapsed(), stage));
-    };
+    resources.on_stage = [&](std::string_view stage) { progress.begin(stage, elapsed()); };
+    resources.on_progress = [&](double share) { progress.show(share, elapsed()); };
   }
   dispatch(arguments, resources, outcome);
   outcome.seconds = elapsed();

@@ -15,6 +15,7 @@ namespace isofront::cli {
 struct Outcome {
   Report report;
   Comparison comparison;
+  GeodesicPath path;
   std::vector<std::string> warnings;
   double seconds = 0;
   uint64_t peak_resident_bytes = 0;

@@ -39,6 +39,10 @@ void say(std::string_view line) noexcept {
   [[maybe_unused]] const ssize_t written = writev(STDERR_FILENO, parts.data(), parts.size());
 }
 
+void say_within_line(std::string_view text) noexcept {
+  [[maybe_unused]] const ssize_t written = write(STDERR_FILENO, text.data(), text.size());
+}
+
 int run_program(std::string_view program, const std::function<void()>& body) {
   const auto fail = [program](int status, std::string_view message) {
     say(fmt::format("{}: error: {}", program, message));

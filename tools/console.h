@@ -11,6 +11,7 @@ void print(std::string_view text);
 
 /// Writes one line, in one piece, to standard error. A failure there must not end a long run.
 void say(std::string_view line) noexcept;
+void say_within_line(std::string_view text) noexcept;
 
 /// Runs a program's `body` with the signals handled, and turns what it throws into a message and
 /// the exit status: 0, 1 for a failure, 2 for wrong usage.

@@ -7,6 +7,8 @@
 namespace isofront::cli {
 namespace {
 
+Json as_json(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
 Json as_json(const MeshInfo& mesh) {
   return {{"vertices", mesh.vertices},
           {"triangles", mesh.triangles},
@@ -18,19 +20,28 @@ Json as_json(const MeshInfo& mesh) {
           {"zero_area_faces", mesh.zero_area_faces},
           {"repeated_faces", mesh.repeated_faces},
           {"unused_vertices", mesh.unused_vertices},
-          {"welded_vertices", mesh.welded_vertices}};
+          {"welded_vertices", mesh.welded_vertices},
+          {"quality", as_json(mesh.quality)},
+          {"flipped_quality", as_json(mesh.flipped_quality)}};
 }
 
 Json as_json(const CacheInfo& cache) {
-  return {{"format_version", cache.format_version},
-          {"compression", name_of(cache.compression)},
-          {"sources", cache.sources.vertices},
-          {"source_boundary", cache.sources.boundary},
-          {"levels", cache.levels},
-          {"widest_level", cache.widest_level},
-          {"bytes", cache.bytes},
-          {"stream_bytes", cache.stream_bytes},
-          {"least_memory", cache.least_memory}};
+  return {{"format_version", cache.format_version},    {"compression", name_of(cache.compression)},
+          {"sources", cache.sources.vertices},         {"source_points", cache.sources.points},
+          {"source_boundary", cache.sources.boundary}, {"levels", cache.levels},
+          {"widest_level", cache.widest_level},        {"bytes", cache.bytes},
+          {"stream_bytes", cache.stream_bytes},        {"least_memory", cache.least_memory}};
+}
+
+Json as_json(const Convergence& reached) {
+  return {{"converged", reached.converged},
+          {"heat_sweeps", reached.heat_sweeps},
+          {"heat_residual", as_json(reached.heat_residual)},
+          {"admm_iterations", reached.admm_iterations},
+          {"primal_residual", as_json(reached.primal_residual)},
+          {"dual_residual", as_json(reached.dual_residual)},
+          {"cycle_constraints", reached.cycle_constraints},
+          {"source_constraints", reached.source_constraints}};
 }
 
 }  // namespace
@@ -80,6 +91,14 @@ std::string json_report(const Arguments& arguments, const Outcome& outcome) {
   if (arguments.command == Command::kSolve || arguments.command == Command::kRun) {
     json["unreached"] = report.unreached;
     json["largest_distance"] = report.largest_distance;
+    json.update(as_json(report.convergence));
+    const auto& labels = arguments.solve.label_file;
+    if (!labels.empty()) json["labels"] = labels.string();
+  }
+  if (arguments.command == Command::kPath) {
+    json["to"] = arguments.target;
+    json["length"] = outcome.path.length;
+    json["points"] = outcome.path.points.size();
   }
 
   json["warnings"] = outcome.warnings;

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "io/budget.h"
 
@@ -26,14 +27,26 @@ std::string describe(const Sources& sources) {
   for (size_t i = 0; i < shown; ++i) {
     text += fmt::format("{}{}", text.empty() ? "" : ", ", sources.vertices[i]);
   }
-  if (shown < sources.vertices.size()) {
-    text += fmt::format(" and {} more", format_count(sources.vertices.size() - shown));
+  constexpr size_t kPointsShown = 2;
+  const size_t points = std::min(kPointsShown, sources.points.size());
+  for (const auto& [x, y, z] : std::span(sources.points).first(points)) {
+    text += fmt::format("{}({:g}, {:g}, {:g})", text.empty() ? "" : ", ", x, y, z);
   }
+  const size_t more = sources.vertices.size() - shown + sources.points.size() - points;
+  if (more > 0) text += fmt::format(" and {} more", format_count(more));
   return text;
 }
 
 std::string size_rows(const MeshInfo& mesh) {
   return row("vertices", mesh.vertices) + row("triangles", mesh.triangles);
+}
+
+std::string quality_row(const MeshInfo& mesh) {
+  if (!mesh.quality) return "";
+  return row("triangle quality", fmt::format("{:.3f} as read", *mesh.quality) +
+                                     (mesh.flipped_quality ? fmt::format(", {:.3f} after flipping",
+                                                                         *mesh.flipped_quality)
+                                                           : ""));
 }
 
 std::string mesh_rows(const MeshInfo& mesh) {
@@ -43,7 +56,7 @@ std::string mesh_rows(const MeshInfo& mesh) {
          row("degenerate faces", mesh.degenerate_faces) +
          row("zero-area faces", mesh.zero_area_faces) + row("repeated faces", mesh.repeated_faces) +
          row("unused vertices", mesh.unused_vertices) +
-         row("welded vertices", mesh.welded_vertices);
+         row("welded vertices", mesh.welded_vertices) + quality_row(mesh);
 }
 
 std::string cache_rows(const CacheInfo& cache) {
@@ -55,10 +68,49 @@ std::string cache_rows(const CacheInfo& cache) {
          row("least memory", fmt::format("{}M", io::divide_up(cache.least_memory, io::kMiB)));
 }
 
-std::string distance_rows(const Report& report) {
+std::string convergence_rows(const Convergence& reached) {
+  const auto residual = [](std::string_view name, std::optional<double> value) {
+    return value ? fmt::format(", {} {:.2g}", name, *value) : "";
+  };
+  std::string rows;
+  if (reached.heat_sweeps > 0) {
+    rows += row("heat sweeps",
+                format_count(reached.heat_sweeps) + residual("residual", reached.heat_residual));
+  }
+  if (reached.primal_residual) {
+    rows += row("ADMM iterations", format_count(reached.admm_iterations) +
+                                       residual("primal residual", reached.primal_residual) +
+                                       residual("dual", reached.dual_residual));
+  }
+  return rows + row_if_any("constraints", reached.cycle_constraints, "on cycles") +
+         row_if_any("constraints", reached.source_constraints, "between sources") +
+         (reached.converged ? "" : row("converged", "no"));
+}
+
+std::string distance_rows(const Report& report, const SolveOptions& options) {
   return row("sources", describe(report.cache.sources)) +
          row("largest distance", fmt::format("{:.7g}", report.largest_distance)) +
-         row_if_any("unreached", report.unreached, "at infinity");
+         row_if_any("unreached", report.unreached, "at infinity") +
+         convergence_rows(report.convergence) +
+         (options.label_file.empty() ? "" : row("labels", options.label_file.string()));
+}
+
+std::string path_rows(const GeodesicPath& path) {
+  return row("length", fmt::format("{:.9g}", path.length)) + row("points", path.points.size());
+}
+
+/// The time, and the stages that took most of it.
+std::string time_row(const Outcome& outcome) {
+  constexpr size_t kShown = 3;
+  std::vector<StageReport> stages = outcome.report.stages;
+  std::ranges::sort(stages, std::greater(), &StageReport::seconds);
+  std::string text = fmt::format("{:.2f} s", outcome.seconds);
+  if (stages.size() <= 1 || outcome.seconds < 1) return row("time", text);
+  stages.resize(std::min(kShown, stages.size()));
+  for (const char* before = " ("; const StageReport& stage : stages) {
+    text += fmt::format("{}{} {:.1f}", std::exchange(before, ", "), stage.name, stage.seconds);
+  }
+  return row("time", text + ')');
 }
 
 std::string comparison_rows(const Comparison& c) {
@@ -78,8 +130,7 @@ std::string summary(const Arguments& arguments, const Outcome& outcome) {
   const Report& report = outcome.report;
   const auto wrote = [&](const std::string& details) {
     if (arguments.quiet) return std::string();
-    return size_rows(report.mesh) + details +
-           row("time", fmt::format("{:.2f} s", outcome.seconds)) +
+    return size_rows(report.mesh) + details + time_row(outcome) +
            row("peak memory", io::format_bytes(outcome.peak_resident_bytes)) +
            row("output", arguments.output.string());
   };
@@ -88,7 +139,10 @@ std::string summary(const Arguments& arguments, const Outcome& outcome) {
       return wrote(cache_rows(report.cache));
     case Command::kSolve:
     case Command::kRun:
-      return wrote(distance_rows(report));
+      return wrote(distance_rows(report, arguments.solve));
+    case Command::kPath:
+      return wrote(path_rows(outcome.path));
+    case Command::kRender:
     case Command::kSubdivide:
       return wrote("");
     case Command::kInfo:

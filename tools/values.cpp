@@ -54,6 +54,12 @@ unsigned parse_count(std::string_view flag, std::string_view text, unsigned leas
   return *count;
 }
 
+double parse_number(std::string_view flag, std::string_view text) {
+  const auto value = number<double>(text);
+  if (!value) refuse(flag, text, "a number");
+  return *value;
+}
+
 double parse_positive(std::string_view flag, std::string_view text) {
   const auto value = number<double>(text);
   if (!value || *value <= 0) refuse(flag, text, "a number above 0");
@@ -64,6 +70,36 @@ double parse_non_negative(std::string_view flag, std::string_view text) {
   const auto value = number<double>(text);
   if (!value || *value < 0) refuse(flag, text, "a number from 0 up");
   return *value;
+}
+
+std::array<double, 3> parse_point(std::string_view flag, std::string_view text) {
+  const std::vector<std::string_view> items = split_list(text);
+  std::array<double, 3> point{};
+  for (size_t i = 0; i < point.size(); ++i) {
+    const auto value = items.size() == point.size() ? number<double>(items[i]) : std::nullopt;
+    if (!value) refuse(flag, text, "three numbers such as 1.5,0,-2");
+    point[i] = *value;
+  }
+  return point;
+}
+
+std::array<unsigned, 2> parse_size(std::string_view flag, std::string_view text) {
+  const size_t cross = std::min(text.size(), text.find_first_of("xX"));
+  const auto width = number<unsigned>(text.substr(0, cross));
+  const auto height = number<unsigned>(text.substr(std::min(text.size(), cross + 1)));
+  if (!width || !height) refuse(flag, text, "a width and a height such as 1600x1200");
+  return {*width, *height};
+}
+
+size_t parse_choice(std::string_view flag, std::string_view text, std::string_view names) {
+  std::string wanted;
+  for (size_t place = 0; !names.empty(); ++place) {
+    const std::string_view name = names.substr(0, names.find('|'));
+    if (name == text) return place;
+    names.remove_prefix(std::min(names.size(), name.size() + 1));
+    wanted += fmt::format("{}{}", place == 0 ? "" : names.empty() ? " or " : ", ", name);
+  }
+  refuse(flag, text, wanted);
 }
 
 std::vector<std::string_view> split_list(std::string_view text) {

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "core/ingest/arrays.h"
 #include "core/ingest/polygons.h"
 #include "core/ingest/weld.h"
 #include "io/mesh/read_mesh.h"
@@ -21,15 +22,17 @@ io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace&
 
 }  // namespace
 
-SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work,
+SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Workspace& work,
                         uint64_t disk_per_vertex) {
   if (weld && !(*weld >= 0 && std::isfinite(*weld))) {
     throw UsageError(fmt::format("--weld takes a finite distance of 0 or more, not {}", *weld));
   }
   SpilledMesh mesh(work.scratch());
   bool repeats_points = false;
-  {
-    io::RawMesh raw = read_file(path, disk_per_vertex, work);
+  if (const auto* arrays = std::get_if<MeshView>(&input)) {
+    spill_arrays(*arrays, mesh, work);
+  } else {
+    io::RawMesh raw = read_file(std::get<io::Path>(input), disk_per_vertex, work);
     triangulate_polygons(raw, work);
     mesh.points = std::move(raw.points);
     mesh.triangles = std::move(raw.triangles);

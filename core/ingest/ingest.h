@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
 #include "core/workspace.h"
 #include "io/mesh_types.h"
@@ -28,9 +29,12 @@ struct SpilledMesh {
 /// The most disk that a cache and its scratch files take together.
 inline constexpr uint64_t kDiskPerVertex = 200;
 
-/// Reads a mesh file within the budget, triangulating its polygons and welding if asked. If a
+/// A mesh file, or arrays.
+using MeshInput = std::variant<io::Path, MeshView>;
+
+/// Reads a mesh within the budget, triangulating its polygons and welding if asked. If a
 /// header gives the count of vertices, it first requires `disk_per_vertex` of scratch for each.
-SpilledMesh ingest_mesh(const io::Path& path, std::optional<double> weld, Workspace& work,
+SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Workspace& work,
                         uint64_t disk_per_vertex = kDiskPerVertex);
 
 }  // namespace isofront

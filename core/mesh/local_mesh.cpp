@@ -73,6 +73,12 @@ std::vector<float> cotan_weights(const LocalMesh& mesh) {
   return weights;
 }
 
+std::vector<uint8_t> used_vertices(const LocalMesh& mesh, size_t vertices) {
+  std::vector<uint8_t> used(vertices);
+  for (size_t e = 0; e < mesh.edges(); ++e) used[mesh.from[e]] = used[mesh.to[e]] = 1;
+  return used;
+}
+
 std::vector<uint32_t> faces_per_edge(const LocalMesh& mesh) {
   std::vector<uint32_t> counts(mesh.edges());
   for (const Indices& side : mesh.sides) {

@@ -51,6 +51,9 @@ struct LocalMeshData {
 /// edges that have an end among the piece's own vertices.
 std::vector<float> cotan_weights(const LocalMesh& mesh);
 
+/// For each of so many `vertices`, whether an edge ends there.
+std::vector<uint8_t> used_vertices(const LocalMesh& mesh, size_t vertices);
+
 /// How many of the piece's faces each edge has.
 std::vector<uint32_t> faces_per_edge(const LocalMesh& mesh);
 

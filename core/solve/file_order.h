@@ -2,36 +2,58 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
 #include "core/store/mesh_store.h"
 #include "io/buckets.h"
 
 namespace isofront {
 
-/// Takes distances in any order, and deals them into slices of the output that fit in memory.
+/// Takes consecutive runs of the results, in the file's order. The labels may be empty.
+using ResultSink = std::function<void(std::span<const float>, std::span<const int32_t>)>;
+
+/// Takes results in any order, and deals them into slices of the output that fit in memory.
 class FileOrder {
  public:
-  FileOrder(const MeshStore& store, Workspace& work);
+  /// With `kAllZero` no labels are added, and every vertex that is reached gets 0.
+  enum class Labels { kNone, kAllZero, kAdded };
+
+  FileOrder(const MeshStore& store, double max_distance, Labels labels, Workspace& work);
 
   static size_t least_budget(uint64_t vertices);
 
-  /// Thread-safe. `distances` are in the store's unit.
+  /// Both are thread-safe. `distances` are in the store's unit.
   void add(std::span<const FileId> ids, std::span<const double> distances);
+  void add(std::span<const FileId> ids, std::span<const int32_t> labels);
 
-  /// Calls `write` on consecutive runs that hold one value for every vertex of the file.
-  void finish(const std::function<void(std::span<const float>)>& write);
+  /// Whether a ball's rim lies within `max_distance`, so that vertices beyond it may too.
+  [[nodiscard]] bool cut_short() const { return cut_short_; }
+
+  /// Hands `write` one result for every vertex of the file.
+  void finish(const ResultSink& write);
 
  private:
+  template <class T>
   struct Record {
     FileId id;
-    float distance;
+    T value;
   };
+  template <class T>
+  class Slice;
+
+  [[nodiscard]] size_t slice_of(FileId id) const {
+    return static_cast<uint32_t>(id) >> slice_bits_;
+  }
 
   const MeshStore& store_;
   Workspace& work_;
+  double max_distance_;
+  Labels wanted_;
   unsigned slice_bits_;
   std::mutex mutex_;
-  io::Buckets<Record> slices_;
+  io::Buckets<Record<float>> distances_;
+  std::optional<io::Buckets<Record<int32_t>>> labels_;
+  bool cut_short_ = false;
 };
 
 }  // namespace isofront

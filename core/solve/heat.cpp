@@ -107,7 +107,7 @@ class Diffusion final : public FrontStage {
     levels_.meshes.retire(b);
     for (const auto values : {state.phi, state.announced, state.due})
       std::ranges::fill(values, kCold);
-    std::ranges::fill(state.phi.first(info.sources), 0);
+    std::ranges::transform(levels_.seeds(b), state.phi.begin(), &Seed::distance);
     announce_heat(stencil, parameters_, state, 0, io::divide_up(info.sources, kTile));
   }
 
@@ -123,7 +123,7 @@ class Diffusion final : public FrontStage {
 
 LogHeat diffuse_heat(StreamWindow& levels, double smoothing) {
   Workspace& work = levels.scheduler.work();
-  work.begin_stage("heat");
+  work.begin_stage("heat", levels.blocks.count());
   LogHeat heat{levels.field<float>([](const BlockInfo& block) { return block.slots(); }),
                std::make_unique<Mailboxes<float>>(levels.scheduler, kVertices, kCold)};
   Diffusion diffusion(levels, smoothing, heat);

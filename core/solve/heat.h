@@ -5,8 +5,8 @@
 
 namespace isofront {
 
-/// φ, the logarithm of the heat scaled to a length: 0 on the sources, and every other vertex has a
-/// neighbour with a smaller value.
+/// φ, the logarithm of the heat scaled to a length: at most its distance on a seed, and every
+/// other vertex has a neighbour with a smaller value.
 struct LogHeat {
   Field<float> phi;  ///< By slot. The halos lag behind, until they are received from `mail`.
   std::unique_ptr<Mailboxes<float>> mail;

@@ -14,7 +14,7 @@ class Rises {
   /// Thread-safe for different blocks.
   void add(const FittedBlock& block);
 
-  /// By own slot; then, for each vertex beside a source, its shortest edge to one.
+  /// By own slot; then, for each vertex of level 0 or 1, the length of its `DirectWay`.
   [[nodiscard]] io::PagedField<float>& pages() const { return *pages_; }
 
  private:

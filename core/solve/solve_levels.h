@@ -1,19 +1,20 @@
-// The edge-based heat method of Tao et al., "Parallel and scalable heat methods for geodesic
-// distance computation" (2019), streamed. docs/method.md says where it departs from the paper.
+// The heat method of Tao et al., "Parallel and scalable heat methods for geodesic distance
+// computation" (2019), streamed. docs/method.md says where the default departs from the paper.
 #pragma once
 
-#include "core/stream/level_stream.h"
+#include "core/solve/integrate.h"
+#include "core/solve/labels.h"
 
 namespace isofront {
 
 /// Throws `UsageError` for a value outside its range.
 void check_options(const SolveOptions& options);
 
-/// The least budget for `solve_levels`, beside the store's own tables.
-size_t least_solve_budget(const MeshStore& store, const LevelStream& stream);
+/// The least budget for `solve_levels`, beside the tables of the store and the stream.
+size_t least_solve_budget(const LevelStream& stream);
 
-/// Calls `write` on consecutive runs of the distances, in the mesh file's order.
-void solve_levels(const MeshStore& store, const LevelStream& stream, const SolveOptions& options,
-                  Workspace& work, const std::function<void(std::span<const float>)>& write);
+/// Hands every block's distances to their sink, and its labels unless that sink is empty.
+Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
+                         const DistanceSink& distances, const LabelSink& labels);
 
 }  // namespace isofront

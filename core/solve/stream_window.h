@@ -7,11 +7,13 @@
 namespace isofront {
 
 struct StreamWindow {
-  StreamWindow(const LevelStream& stream, Workspace& work)
+  StreamWindow(const LevelStream& stream, const Seeds& seeds, Workspace& work)
       : blocks(stream),
+        all_seeds(seeds),
         scheduler(stream.graph(), stream.task_bytes(), work),
         stencils(stream.stencils(scheduler.pager())),
-        meshes(stream.meshes(scheduler.pager())) {}
+        meshes(stream.meshes(scheduler.pager())),
+        ids(stream.file_ids(scheduler.pager())) {}
 
   /// A field with `size_of(BlockInfo)` values for each block.
   template <class T, class SizeOf>
@@ -21,17 +23,28 @@ struct StreamWindow {
 
   /// Wakes the blocks that hold a source.
   [[nodiscard]] Wakes sources() const {
-    Wakes seeds;
+    Wakes wakes;
     for (PieceId b = 0; b < blocks.count(); ++b) {
-      if (blocks[b].sources > 0) seeds.add(b, 0);
+      if (blocks[b].sources > 0) wakes.add(b, 0);
     }
-    return seeds;
+    return wakes;
+  }
+
+  /// By slot of level 0. Thread-safe.
+  [[nodiscard]] std::vector<Seed> seeds(PieceId block) {
+    std::vector<Seed> found(blocks[block].sources);
+    if (found.empty()) return found;
+    const auto part = ids.read(block);
+    for (size_t slot = 0; slot < found.size(); ++slot) found[slot] = all_seeds.of(part.ids[slot]);
+    return found;
   }
 
   const LevelStream& blocks;
+  const Seeds& all_seeds;
   Scheduler scheduler;
   io::PagedBlocks<BlockStencil> stencils;
   io::PagedBlocks<BlockMesh> meshes;
+  io::PagedBlocks<FileIds> ids;
 };
 
 }  // namespace isofront

@@ -125,9 +125,8 @@ struct AssembledPatch {
 
 void count_oddities(const LocalMeshData& mesh, AssembledPatch& patch) {
   const std::vector<uint32_t> faces = faces_per_edge(mesh.view());
-  std::vector<uint8_t> used(patch.info.vertices());
+  const std::vector<uint8_t> used = used_vertices(mesh.view(), patch.info.vertices());
   for (size_t e = 0; e < faces.size(); ++e) {
-    used[mesh.from[e]] = used[mesh.to[e]] = 1;
     if (faces[e] == 2) continue;
     (faces[e] == 1 ? patch.boundary_ends : patch.nonmanifold_ends) +=
         uint64_t{mesh.from[e] < patch.info.owned} + uint64_t{mesh.to[e] < patch.info.owned};
@@ -202,6 +201,7 @@ Partition group_patches(const Triangulation& triangulation, size_t memory) {
 io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, bool compress,
                           MeshInfo& info, Workspace& work) {
   const Partition& patches = triangulation.patches;
+  work.expect(patches.count());
   const Partition groups = group_patches(triangulation, work.window(kGroupShare));
   io::Buckets<DealtFace> buckets(work.scratch(), groups.count(), work.window(kBucketShare));
   for_each_seam_copy(triangulation, [&](uint32_t patch, const FinishedFace& face) {
@@ -238,6 +238,7 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
           assemble(patches, p, std::move(faces), hidden, compress));
       return [&, patch] {
         writer.append(patch->block);
+        work.advance();
         infos.push_back(patch->info);
         graph.add(patch->seams);
         info.boundary_edges += patch->boundary_ends;

@@ -102,6 +102,7 @@ io::Spill<uint32_t> deal_vertices(io::Spill<Point> points, const RegionTree& tre
     }
     region_of.append(found);
     first += run.size();
+    work.advance(run.size());
   });
   for (const uint32_t size : sizes) regions.ranges.add(size);
   return region_of;
@@ -181,9 +182,11 @@ class TriangleJoin {
   void resolve(std::span<Pending> run) {
     in_slices(run.size(), work_,
               [&](size_t begin, size_t end) { look_up(run.subspan(begin, end - begin)); });
+    size_t done = 0;
     for (const Pending& triangle : run) {
       const auto [a, b, c] = triangle.corners;
       if (triangle.resolved == 0b111) {
+        ++done;
         regions_.triangles.push(regions_.ranges.find(std::min(a, std::min(b, c))),
                                 {RegionId{a}, RegionId{b}, RegionId{c}});
         continue;
@@ -195,6 +198,7 @@ class TriangleJoin {
           std::min(unless_resolved(a, 0), std::min(unless_resolved(b, 1), unless_resolved(c, 2)));
       waiting_.push(least / static_cast<uint32_t>(table_.size()), triangle);
     }
+    work_.advance(done);
   }
 
   Workspace& work_;
@@ -218,6 +222,7 @@ size_t least_region_budget(uint64_t vertices) {
 }
 
 Regions deal_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles, Workspace& work) {
+  work.expect(points.size() + triangles.size());
   const RegionTree tree(points, work);
   Regions regions{{},
                   {work.scratch(), tree.regions(), work.window(kBucketShare)},

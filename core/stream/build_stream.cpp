@@ -1,6 +1,7 @@
 #include "core/stream/build_stream.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/stream/cut_block.h"
 #include "core/stream/levels.h"
@@ -33,16 +34,21 @@ class LevelTally {
 };
 
 io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockWriter writer,
-                      bool compress, Workspace& work) {
+                      bool compress, double reach, Workspace& work) {
   const PatchFile& patches = store.patches();
-  Scheduler scheduler(patches.graph(), patches.task_bytes(), work);
+  check_sources(sources, store.vertices());
+  work.begin_stage("levels", 3 * patches.count());
+  std::vector<Seed> point_seeds = seeds_of_points(store, sources, work);
+  const io::Grant seeds = work.budget().take(point_seeds.size() * sizeof(Seed), "the sources");
 
-  work.begin_stage("levels");
-  const Field<uint32_t> levels = find_levels(store, sources, scheduler);
+  Scheduler scheduler(patches.graph(), patches.task_bytes(), work);
+  const Levels found =
+      find_levels(store, sources, std::move(point_seeds), reach / store.summary().unit, scheduler);
+  const Field<uint32_t>& levels = found.of_patches;
   const Bands bands(patches, *levels, scheduler);
   const std::vector<BlockPlace>& places = bands.blocks();
 
-  work.begin_stage("blocks");
+  work.begin_stage("blocks", places.size());
   const io::Grant tables = scheduler.take(places.size() * kTableBytesPerBlock, "block tables");
   auto meshes = patches.meshes(scheduler.pager());
   auto scales = store.scales(scheduler.pager());
@@ -59,7 +65,15 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
     const auto level = levels->read(p);
     const auto scale = scales.read(p);
     const auto with = [&](std::span<const FileId> ids) {
-      return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids}, compress);
+      const auto& ball = found.ball;
+      if (!ball)
+        return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids}, compress);
+      std::vector<FileId> all(patches[p].owned, FileIds::kHidden);
+      std::ranges::copy(ids, all.begin());
+      return cut_block(bands, block,
+                       {patches, ball->crop(p, mesh.mesh).view(), level, scale.h,
+                        ball->mark_rim(p, std::move(all))},
+                       compress);
     };
     return p < store.first_hidden_patch() ? with(file_ids.read(p).ids) : with({});
   };
@@ -77,7 +91,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
       tally.add(bands.levels_of(places[b].band), *block, summary);
     };
   });
-  writer.append(LevelStream::pack_summary(summary, sources.vertices, infos, graph));
+  writer.append(LevelStream::pack_summary(summary, sources, found.point_seeds, infos, graph));
   return std::move(writer).finish();
 }
 
@@ -86,14 +100,15 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
 size_t least_stream_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
   return Scheduler::least_budget(patches.count(), patches.task_bytes()) +
-         patches.count() * kBlocksPerPatch * kTableBytesPerBlock +
-         sources.vertices.size() * 2 * sizeof(uint64_t);
+         patches.count() * kBlocksPerPatch * kTableBytesPerBlock + 2 * Seeds::bytes_for(sources);
 }
 
 std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
-                                          io::BlockWriter writer, bool compress, Workspace& work) {
+                                          io::BlockWriter writer, bool compress, Workspace& work,
+                                          double reach) {
   return std::make_unique<LevelStream>(
-      write_stream(store, sources, std::move(writer), compress, work), store);
+      write_stream(store, sources, std::move(writer), compress, reach, work), store,
+      std::isfinite(reach));
 }
 
 }  // namespace isofront

@@ -12,8 +12,10 @@ inline constexpr uint64_t kScratchDiskPerVertex = 24;
 /// The least budget for `build_stream`, beside the store's own tables.
 size_t least_stream_budget(const MeshStore& store, const Sources& sources);
 
-/// One breadth-first search over the store, and one pass that cuts its patches into blocks.
+/// One breadth-first search over the store, and one pass that cuts its patches into blocks. With a
+/// finite `reach`, in the mesh's units, the stream holds only that `Ball`.
 std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
-                                          io::BlockWriter writer, bool compress, Workspace& work);
+                                          io::BlockWriter writer, bool compress, Workspace& work,
+                                          double reach = std::numeric_limits<double>::infinity());
 
 }  // namespace isofront

@@ -6,17 +6,18 @@
 
 namespace isofront {
 
-io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary,
-                                          std::span<const uint64_t> sources,
+io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary, const Sources& sources,
+                                          std::span<const Seed> point_seeds,
                                           std::span<const BlockInfo> blocks,
                                           const PieceGraph& graph) {
   io::BlockBuilder builder;
-  graph.write(builder.add_record(summary).add(sources).add(blocks));
+  graph.write(builder.add_record(summary).add(sources.vertices).add(blocks));
+  builder.add(sources.points).add(point_seeds);
   return {builder, false};
 }
 
-LevelStream::LevelStream(io::File file, const MeshStore& store)
-    : file_(std::move(file)), vertices_(store.vertices()) {
+LevelStream::LevelStream(io::File file, const MeshStore& store, bool of_ball)
+    : file_(std::move(file)), id_limit_(of_ball ? UINT32_MAX : store.vertices()) {
   file_.read_summary([&](io::BlockReader& reader) {
     summary_ = reader.next_record<StreamSummary>();
     io::require(summary_.store_fingerprint == store.scale_file().fingerprint(),
@@ -26,6 +27,19 @@ LevelStream::LevelStream(io::File file, const MeshStore& store)
     const auto blocks = reader.next<BlockInfo>();
     blocks_.assign(blocks.begin(), blocks.end());
     graph_ = PieceGraph::read(reader);
+    if (file_.version() >= 2) {
+      const auto points = reader.next<Point>();
+      sources_.points.assign(points.begin(), points.end());
+      const auto seeds = reader.next<Seed>();
+      point_seeds_.assign(seeds.begin(), seeds.end());
+    }
+    io::require(std::ranges::all_of(sources, [&](uint64_t v) { return v < store.vertices(); }) &&
+                    std::ranges::all_of(point_seeds_,
+                                        [](const Seed& seed) {
+                                          return seed.label >= 0 && seed.distance >= 0 &&
+                                                 seed.distance < kCold;
+                                        }),
+                "a source has no place in the mesh");
     io::require(graph_.size() == count() && kParts * count() + 1 == file_.count(),
                 "its summary miscounts its blocks");
     for (PieceId b = 0; b < count(); ++b) {
@@ -41,7 +55,8 @@ LevelStream::LevelStream(io::File file, const MeshStore& store)
 
 size_t LevelStream::table_bytes() const {
   return file_.table_bytes() + count() * sizeof(BlockInfo) + graph_.table_bytes() +
-         sources_.vertices.size() * sizeof(uint64_t);
+         sources_.vertices.size() * sizeof(uint64_t) + sources_.points.size() * sizeof(Point) +
+         point_seeds_.size() * sizeof(Seed);
 }
 
 size_t LevelStream::task_bytes() const {
@@ -81,7 +96,7 @@ io::PagedBlocks<BlockMesh> LevelStream::meshes(io::Pager& pager) const {
 
 io::PagedBlocks<FileIds> LevelStream::file_ids(io::Pager& pager) const {
   return {pager, {file_, count(), kIds, kParts}, [this](size_t b, const FileIds& ids) {
-            ids.check(blocks_[b].owned, vertices_);
+            ids.check(blocks_[b].owned, id_limit_);
           }};
 }
 

@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "core/kernels/stencil.h"
-#include "core/store/mesh_store.h"
+#include "core/stream/seeds.h"
 #include "core/stream/stencil_layout.h"
 
 namespace isofront {
@@ -63,16 +63,17 @@ class LevelStream {
   enum Part : uint8_t { kStencil, kMesh, kIds, kParts };
 
   /// The last block of the file.
-  static io::PackedBlock pack_summary(const StreamSummary& summary,
-                                      std::span<const uint64_t> sources,
+  static io::PackedBlock pack_summary(const StreamSummary& summary, const Sources& sources,
+                                      std::span<const Seed> point_seeds,
                                       std::span<const BlockInfo> blocks, const PieceGraph& graph);
 
-  /// Throws unless the file was made from `store`.
-  LevelStream(io::File file, const MeshStore& store);
+  /// Throws unless the file was made from `store`. Only a temporary stream is of a `Ball`.
+  LevelStream(io::File file, const MeshStore& store, bool of_ball = false);
 
   [[nodiscard]] const io::BlockFile& file() const { return file_; }
   [[nodiscard]] const StreamSummary& summary() const { return summary_; }
   [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] std::span<const Seed> point_seeds() const { return point_seeds_; }
   [[nodiscard]] const PieceGraph& graph() const { return graph_; }
   [[nodiscard]] size_t count() const { return blocks_.size(); }
   const BlockInfo& operator[](size_t block) const { return blocks_[block]; }
@@ -86,9 +87,10 @@ class LevelStream {
 
  private:
   io::BlockFile file_;
-  uint64_t vertices_;
+  uint64_t id_limit_;
   StreamSummary summary_;
   Sources sources_;
+  std::vector<Seed> point_seeds_;
   std::vector<BlockInfo> blocks_;
   PieceGraph graph_;
 };

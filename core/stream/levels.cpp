@@ -1,50 +1,15 @@
 #include "core/stream/levels.h"
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
 #include "core/schedule/mailboxes.h"
+#include "core/stream/adjacency.h"
 #include "core/stream/locate_sources.h"
 #include "io/derived_pages.h"
 
 namespace isofront {
 namespace {
-
-struct Adjacency {
-  std::span<const uint32_t> starts;
-  Indices neighbours;
-  Indices exports;
-};
-
-size_t adjacency_bytes(const PatchFile& patches, PieceId p) {
-  const PatchInfo& info = patches[p];
-  const size_t indices = 2 * size_t{info.edges} + patches.graph().export_count(p, kVertices);
-  const size_t index_bytes = info.vertices() <= UINT16_MAX ? 2 : 4;
-  return info.vertices() * sizeof(uint32_t) + indices * index_bytes + 2 * io::kPageBytes;
-}
-
-io::Buffer build_adjacency(const PatchMesh& patch, size_t vertices) {
-  const LocalMesh& mesh = patch.mesh;
-  std::vector<uint32_t> starts(vertices + 2);
-  for (size_t e = 0; e < mesh.edges(); ++e) {
-    ++starts[mesh.from[e] + 2];
-    ++starts[mesh.to[e] + 2];
-  }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<uint32_t> neighbours(starts.back());
-  for (size_t e = 0; e < mesh.edges(); ++e) {
-    neighbours[starts[mesh.from[e] + 1]++] = mesh.to[e];
-    neighbours[starts[mesh.to[e] + 1]++] = mesh.from[e];
-  }
-  std::vector<uint32_t> exports(patch.exports.size());
-  for (size_t i = 0; i < exports.size(); ++i) exports[i] = patch.exports[i];
-  return io::BlockBuilder().add(starts).add_indices(neighbours).add_indices(exports).finish();
-}
-
-Adjacency read_adjacency(std::span<const std::byte> block) {
-  io::BlockReader reader(block);
-  return {reader.next<uint32_t>(), reader.next_indices(), reader.next_indices()};
-}
 
 /// Lowers the levels of the `owned` vertices, from `seeds` in the order of their levels.
 void flood(const Adjacency& adjacency, uint32_t owned, std::span<const uint32_t> seeds,
@@ -73,18 +38,21 @@ void flood(const Adjacency& adjacency, uint32_t owned, std::span<const uint32_t>
 /// A visit floods its whole patch, and later visits correct what came by a longer way.
 class LevelSearch final : public FrontStage {
  public:
-  LevelSearch(const PatchFile& patches, io::PagedField<uint32_t>& levels, Scheduler& scheduler)
+  LevelSearch(const PatchFile& patches, const Levels& levels, Scheduler& scheduler)
       : patches_(patches),
-        levels_(levels),
+        levels_(*levels.of_patches),
+        ball_(levels.ball),
         meshes_(patches.meshes(scheduler.pager())),
         adjacency_(scheduler.pager(), patches.count(),
-                   {[this](size_t p) { return adjacency_bytes(patches_, p); },
+                   {[this](size_t p) {
+                      return Adjacency::most_bytes(patches_, p, Adjacency::kWithoutLengths);
+                    },
                     [this](size_t p) {
-                      io::Buffer page = build_adjacency(meshes_.read(p), patches_[p].vertices());
+                      io::Buffer page = build_adjacency(p);
                       meshes_.retire(p);
                       return page;
                     },
-                    read_adjacency}),
+                    Adjacency::read}),
         mail_(scheduler, kVertices, kUnreached),
         visited_(patches.count()),
         stride_(scheduler.work().granularity().band_levels / 2.0) {}
@@ -125,8 +93,16 @@ class LevelSearch final : public FrontStage {
   void prefetch(PieceId p) override { meshes_.prefetch(p); }
 
  private:
+  io::Buffer build_adjacency(PieceId p) {
+    const auto patch = meshes_.read(p);
+    const LocalMeshData cropped = ball_ ? ball_->crop(p, patch.mesh) : LocalMeshData();
+    return Adjacency::build({ball_ ? cropped.view() : patch.mesh, patch.exports},
+                            patches_[p].vertices(), Adjacency::kWithoutLengths);
+  }
+
   const PatchFile& patches_;
   io::PagedField<uint32_t>& levels_;
+  const std::optional<Ball>& ball_;
   io::PagedBlocks<PatchMesh> meshes_;
   io::DerivedPages<Adjacency> adjacency_;
   Mailboxes<uint32_t> mail_;
@@ -136,18 +112,22 @@ class LevelSearch final : public FrontStage {
 
 }  // namespace
 
-Field<uint32_t> find_levels(const MeshStore& store, const Sources& sources, Scheduler& scheduler) {
+Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<Seed> point_seeds,
+                   double reach, Scheduler& scheduler) {
   const PatchFile& patches = store.patches();
-  auto levels = scheduler.field<uint32_t>([&patches](size_t p) { return patches[p].vertices(); });
-  Wakes seeds;
-  locate_sources(store, sources, scheduler, [&](PieceId p, std::span<const uint32_t> vertices) {
-    const auto page = levels->write(p);
+  Levels levels{scheduler.field<uint32_t>([&patches](size_t p) { return patches[p].vertices(); })};
+  Wakes woken;
+  const auto start = [&](PieceId p, std::span<const uint32_t> vertices) {
+    const auto page = levels.of_patches->write(p);
     std::ranges::fill(page, kUnreached);
     for (const uint32_t v : vertices) page[v] = 0;
-    seeds.add(p, 0);
-  });
-  LevelSearch search(patches, *levels, scheduler);
-  scheduler.advance(search, seeds);
+    woken.add(p, 0);
+  };
+  levels.point_seeds = locate_sources(store, sources, std::move(point_seeds), scheduler, start);
+  if (std::isfinite(reach))
+    levels.ball.emplace(patches, *levels.of_patches, woken, reach, scheduler);
+  LevelSearch search(patches, levels, scheduler);
+  scheduler.advance(search, woken);
   return levels;
 }
 

@@ -1,14 +1,25 @@
 // Breadth-first levels over the store's patches.
 #pragma once
 
-#include "core/schedule/scheduler.h"
-#include "core/store/mesh_store.h"
+#include <optional>
+
+#include "core/stream/ball.h"
+#include "core/stream/seeds.h"
 
 namespace isofront {
 
 inline constexpr uint32_t kUnreached = UINT32_MAX;
 
-/// The level of each patch's own vertices and its halo. A patch that no source reaches has no page.
-Field<uint32_t> find_levels(const MeshStore& store, const Sources& sources, Scheduler& scheduler);
+struct Levels {
+  /// Of each patch's own vertices and its halo. A patch that no source reaches has no page.
+  Field<uint32_t> of_patches;
+  /// The levels are those of this part of the mesh, if the reach is finite.
+  std::optional<Ball> ball;
+  std::vector<Seed> point_seeds;
+};
+
+/// `reach` is in the store's unit, along edges.
+Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<Seed> point_seeds,
+                   double reach, Scheduler& scheduler);
 
 }  // namespace isofront

@@ -7,96 +7,80 @@
 namespace isofront {
 namespace {
 
-/// The sources in rising order, with each welded vertex replaced by its original.
-io::Array<FileId> sorted_originals(const MeshStore& store, const Sources& sources,
-                                   io::Budget& budget) {
-  io::Array<FileId> named(budget, sources.vertices.size(), "the sources");
-  std::ranges::transform(sources.vertices, named.begin(),
-                         [](auto v) { return static_cast<FileId>(v); });
-  std::ranges::sort(named);
-  io::Array<FileId> originals(budget, named.size(), "the sources");
-  std::ranges::copy(named, originals.begin());
-  store.as_read().for_each_alias_run([&](std::span<const Alias> run) {
-    for (const Alias& alias : run) {
-      const auto [first, last] = std::equal_range(named.begin(), named.end(), alias.copy);
-      std::fill_n(originals.begin() + (first - named.begin()), last - first, alias.original);
-    }
-  });
-  std::ranges::sort(originals);
-  return originals;
-}
+struct PatchSources {
+  std::vector<uint32_t> vertices;
+  std::vector<FileId> unused;       // Seeds without an edge.
+  std::vector<FileId> on_boundary;  // Seeds at a distance, which the boundary puts at 0.
+};
 
-void add_boundary(const LocalMesh& mesh, uint32_t owned, std::vector<uint32_t>& vertices) {
+/// For each vertex, whether an edge of one face ends there.
+std::vector<uint8_t> boundary_vertices(const LocalMesh& mesh, size_t vertices) {
   const std::vector<uint32_t> faces = faces_per_edge(mesh);
+  std::vector<uint8_t> on_boundary(vertices);
   for (size_t e = 0; e < mesh.edges(); ++e) {
-    if (faces[e] != 1) continue;
-    for (const uint32_t v : {mesh.from[e], mesh.to[e]}) {
-      if (v < owned) vertices.push_back(v);
-    }
+    if (faces[e] == 1) on_boundary[mesh.from[e]] = on_boundary[mesh.to[e]] = 1;
   }
+  return on_boundary;
 }
 
-/// Those of `vertices` that have no edge.
-std::vector<uint32_t> unused_of(std::vector<uint32_t> vertices, const LocalMesh& mesh,
-                                size_t count) {
-  std::vector<uint8_t> used(count);
-  for (size_t e = 0; e < mesh.edges(); ++e) used[mesh.from[e]] = used[mesh.to[e]] = 1;
-  std::erase_if(vertices, [&](uint32_t v) { return used[v] != 0; });
-  return vertices;
+PatchSources sources_in(PieceId p, const PatchInfo& info, std::span<const FileId> ids,
+                        io::PagedBlocks<PatchMesh>& meshes, const Seeds& seeds, bool boundary) {
+  PatchSources found;
+  for (uint32_t v = 0; v < ids.size(); ++v) {
+    if (seeds.find(ids[v]) != nullptr) found.vertices.push_back(v);
+  }
+  if (found.vertices.empty() && !boundary) return found;
+
+  const auto patch = meshes.read(p);
+  const std::vector<uint8_t> used = used_vertices(patch.mesh, info.vertices());
+  for (const uint32_t v : found.vertices) {
+    if (used[v] == 0) found.unused.push_back(ids[v]);
+  }
+  if (!boundary) return found;
+
+  const std::vector<uint8_t> on_boundary = boundary_vertices(patch.mesh, info.vertices());
+  for (const uint32_t v : found.vertices) {
+    if (on_boundary[v] != 0 && seeds.of(ids[v]).distance > 0) found.on_boundary.push_back(ids[v]);
+  }
+  for (uint32_t v = 0; v < info.owned; ++v) {
+    if (on_boundary[v] != 0) found.vertices.push_back(v);
+  }
+  return found;
 }
 
 }  // namespace
 
-void check_sources(const Sources& sources, uint64_t vertices) {
-  const auto stray = std::ranges::find_if(sources.vertices, [&](auto v) { return v >= vertices; });
-  if (stray == sources.vertices.end()) return;
-  const auto [least, most] = std::ranges::minmax(sources.vertices);
-  throw Error(fmt::format(
-      "source {} is out of range: the mesh has {} vertices, numbered from 0 to {}{}", *stray,
-      vertices, vertices - 1,
-      least > 0 && most == vertices ? "; the sources look 1-based, so subtract 1" : ""));
-}
-
-void locate_sources(const MeshStore& store, const Sources& sources, Scheduler& scheduler,
-                    const std::function<void(PieceId, std::span<const uint32_t>)>& found) {
-  check_sources(sources, store.vertices());
+std::vector<Seed> locate_sources(
+    const MeshStore& store, const Sources& sources, std::vector<Seed> of_points,
+    Scheduler& scheduler, const std::function<void(PieceId, std::span<const uint32_t>)>& found) {
   Workspace& work = scheduler.work();
   if (sources.boundary && store.summary().boundary_edges == 0) {
-    if (sources.vertices.empty()) {
+    if (sources.vertices.empty() && sources.points.empty()) {
       throw Error("the mesh has no boundary to measure from; name vertices with --source");
     }
     work.warn("the mesh has no boundary, so only the named vertices are sources");
   }
-  const io::Array<FileId> wanted = sorted_originals(store, sources, work.budget());
+  const Seeds seeds(store, sources, of_points, work.budget());
   const PatchFile& patches = store.patches();
   auto file_ids = store.file_ids(scheduler.pager());
   auto meshes = patches.meshes(scheduler.pager());
+  const size_t with_ids = seeds.listed().empty() ? 0 : store.first_hidden_patch();
+  const auto search = [&](PieceId p, std::span<const FileId> ids) {
+    return sources_in(p, patches[p], ids, meshes, seeds, sources.boundary);
+  };
 
   uint64_t unused_count = 0;
   FileId unused_example{};
+  std::vector<FileId> needless;
   scheduler.in_order(patches.count(), [&](size_t p) {
-    std::vector<uint32_t> vertices;
-    std::vector<FileId> unused;
-    if (p < store.first_hidden_patch() && wanted.size() > 0) {
-      const auto patch = file_ids.read(p);
-      for (uint32_t v = 0; v < patch.ids.size(); ++v) {
-        const FileId id = patch.ids[v];
-        const auto offset = static_cast<uint32_t>(id) - static_cast<uint32_t>(wanted[0]);
-        const auto range =
-            static_cast<uint32_t>(wanted.span().back()) - static_cast<uint32_t>(wanted[0]);
-        if (offset <= range && std::ranges::binary_search(wanted, id)) vertices.push_back(v);
-      }
-      if (!vertices.empty()) {
-        for (const uint32_t v : unused_of(vertices, meshes.read(p).mesh, patches[p].vertices())) {
-          unused.push_back(patch.ids[v]);
-        }
-      }
-    }
-    if (sources.boundary) add_boundary(meshes.read(p).mesh, patches[p].owned, vertices);
-    return [&, p, vertices = std::move(vertices), unused = std::move(unused)] {
-      if (!vertices.empty()) found(p, vertices);
-      if (!unused.empty()) unused_example = unused.front();
-      unused_count += unused.size();
+    constexpr size_t kAhead = 64;
+    if (p + kAhead < with_ids) file_ids.prefetch(p + kAhead);
+    return [&, p, here = p < with_ids ? search(p, file_ids.read(p).ids) : search(p, {})] {
+      if (p < with_ids) file_ids.retire(p);
+      if (!here.vertices.empty()) found(p, here.vertices);
+      if (!here.unused.empty()) unused_example = here.unused.front();
+      unused_count += here.unused.size();
+      needless.insert(needless.end(), here.on_boundary.begin(), here.on_boundary.end());
     };
   });
   if (unused_count > 0) {
@@ -104,6 +88,11 @@ void locate_sources(const MeshStore& store, const Sources& sources, Scheduler& s
                           static_cast<uint32_t>(unused_example),
                           unused_count > 1 ? fmt::format(" (one of {} such)", unused_count) : ""));
   }
+  std::ranges::sort(needless);
+  std::erase_if(of_points, [&](const Seed& seed) {
+    return std::ranges::binary_search(needless, seed.vertex);
+  });
+  return of_points;
 }
 
 }  // namespace isofront

@@ -2,15 +2,14 @@
 #pragma once
 
 #include "core/schedule/scheduler.h"
-#include "core/store/mesh_store.h"
+#include "core/stream/seeds.h"
 
 namespace isofront {
 
-/// Throws, naming the first source that a mesh of so many vertices does not have.
-void check_sources(const Sources& sources, uint64_t vertices);
-
-/// Calls `found(patch, its source vertices)` for each patch that has any, one at a time.
-void locate_sources(const MeshStore& store, const Sources& sources, Scheduler& scheduler,
-                    const std::function<void(PieceId, std::span<const uint32_t>)>& found);
+/// Calls `found(patch, its vertices of level 0)` for each patch that has any, one at a time.
+/// Returns the seeds of the source points, less those that a source boundary makes needless.
+std::vector<Seed> locate_sources(
+    const MeshStore& store, const Sources& sources, std::vector<Seed> of_points,
+    Scheduler& scheduler, const std::function<void(PieceId, std::span<const uint32_t>)>& found);
 
 }  // namespace isofront

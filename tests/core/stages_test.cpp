@@ -103,8 +103,8 @@ INSTANTIATE_TEST_SUITE_P(, StreamedAdmm, testing::Values(0, 1, 2, 10));
 TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
   const Mesh mesh = bumpy_grid();
   Streamed streamed(mesh, false);
-  StreamWindow levels(*streamed.cache.stream, streamed.work);
-  auto ids = levels.blocks.file_ids(levels.scheduler.pager());
+  const Seeds seeds(*streamed.cache.store, {{0}}, {}, streamed.work.budget());
+  StreamWindow levels(*streamed.cache.stream, seeds, streamed.work);
   const SolveOptions options{.admm_iterations = GetParam(), .penalty = 20};
 
   std::mutex mutex;
@@ -112,7 +112,7 @@ TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
   std::map<std::pair<uint32_t, uint32_t>, double> x;
   LogHeat heat = diffuse_heat(levels, 1);
   fit_edge_differences(levels, heat, options, [&](const FittedBlock& block) {
-    const auto own = ids.read(block.id);
+    const auto own = levels.ids.read(block.id);
     const auto id = [&](uint32_t slot) { return static_cast<uint32_t>(own.ids[slot]); };
     const std::lock_guard lock(mutex);
     for (uint32_t slot = 0; slot < own.ids.size(); ++slot) phi[id(slot)] = block.phi[slot];

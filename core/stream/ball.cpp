@@ -1,0 +1,140 @@
+#include "core/stream/ball.h"
+
+#include <algorithm>
+#include <queue>
+
+#include "core/schedule/mailboxes.h"
+#include "core/stream/adjacency.h"
+#include "io/derived_pages.h"
+
+namespace isofront {
+namespace {
+
+constexpr float kOutside = std::numeric_limits<float>::infinity();
+/// The ball goes on for this many edges beyond its reach, within which the heat forgets the cut.
+constexpr float kMarginEdges = 4;
+/// Patches are visited together while their distances differ by this share of the reach.
+constexpr double kStrideShare = 1.0 / 16;
+
+/// Dijkstra's algorithm within a patch. Later visits correct what came by a longer way.
+class BallSearch final : public FrontStage {
+ public:
+  BallSearch(const PatchFile& patches, io::PagedField<uint32_t>& levels,
+             io::PagedField<float>& distances, double reach, Scheduler& scheduler)
+      : patches_(patches),
+        levels_(levels),
+        distances_(distances),
+        reach_(static_cast<float>(std::min<double>(reach, std::numeric_limits<float>::max()))),
+        meshes_(patches.meshes(scheduler.pager())),
+        adjacency_(scheduler.pager(), patches.count(),
+                   {[this](size_t p) {
+                      return Adjacency::most_bytes(patches_, p, Adjacency::kWithLengths);
+                    },
+                    [this](size_t p) {
+                      return Adjacency::build(meshes_.read(p), patches_[p].vertices(),
+                                              Adjacency::kWithLengths);
+                    },
+                    Adjacency::read}),
+        mail_(scheduler, kVertices, kOutside) {}
+
+  Wakes visit(PieceId p, double /*horizon*/) override {
+    const uint32_t owned = patches_[p].owned;
+    const bool first = !distances_.exists(p);
+    const auto distances = distances_.write(p);
+    Queue queue;
+    const auto offer = [&](uint32_t v, float distance) {
+      if (distance >= distances[v]) return;
+      distances[v] = distance;
+      queue.emplace(distance, v);
+    };
+
+    if (first) std::ranges::fill(distances, kOutside);
+    if (first && levels_.exists(p)) {
+      const auto levels = levels_.read(p);
+      for (uint32_t v = 0; v < owned; ++v) offer(v, levels[v] == 0 ? 0 : kOutside);
+    }
+    mail_.receive_changes(p, [&](uint32_t offset, std::span<const float> halo) {
+      for (uint32_t v = owned + offset; const float distance : halo) offer(v++, distance);
+    });
+
+    const auto adjacency = adjacency_.read(p);
+    while (!queue.empty()) {
+      const auto [distance, v] = queue.top();
+      queue.pop();
+      if (distance > distances[v]) continue;
+      for (uint32_t i = adjacency.starts[v]; i < adjacency.starts[v + 1]; ++i) {
+        const float length = adjacency.lengths[i];
+        if (adjacency.neighbours[i] < owned && distance <= reach_ + kMarginEdges * length) {
+          offer(adjacency.neighbours[i], distance + length);
+        }
+      }
+    }
+    Wakes wakes;
+    mail_.send(p, adjacency.exports, distances, [&](PieceId neighbour, uint32_t v, float /*old*/) {
+      wakes.add(neighbour, distances[v]);
+    });
+    return wakes;
+  }
+
+  [[nodiscard]] double stride(PieceId /*p*/) const override { return kStrideShare * reach_; }
+  [[nodiscard]] size_t footprint(PieceId p) const override {
+    return adjacency_.footprint(p) + distances_.footprint(p);
+  }
+  void prefetch(PieceId p) override { meshes_.prefetch(p); }
+
+ private:
+  using Entry = std::pair<float, uint32_t>;
+  using Queue = std::priority_queue<Entry, std::vector<Entry>, std::greater<>>;
+
+  const PatchFile& patches_;
+  io::PagedField<uint32_t>& levels_;
+  io::PagedField<float>& distances_;
+  float reach_;
+  io::PagedBlocks<PatchMesh> meshes_;
+  io::DerivedPages<Adjacency> adjacency_;
+  Mailboxes<float> mail_;
+};
+
+}  // namespace
+
+Ball::Ball(const PatchFile& patches, io::PagedField<uint32_t>& levels, const Wakes& sources,
+           double reach, Scheduler& scheduler)
+    : distances_(scheduler.field<float>([&patches](size_t p) { return patches[p].vertices(); })) {
+  BallSearch search(patches, levels, *distances_, reach, scheduler);
+  scheduler.advance(search, sources);
+}
+
+LocalMeshData Ball::crop(PieceId patch, const LocalMesh& mesh) const {
+  LocalMeshData cropped;
+  if (!distances_->exists(patch)) return cropped;
+  const auto distances = distances_->read(patch);
+  std::vector<uint32_t> numbers(mesh.edges());  // At first 1 for the edges that stay.
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    const auto [p, q, r] = mesh.corners(f);
+    if (std::min({distances[p], distances[q], distances[r]}) == kOutside) continue;
+    for (size_t i = 0; i < 3; ++i) {
+      cropped.sides[i].push_back(mesh.sides[i][f]);
+      numbers[mesh.sides[i][f]] = 1;
+    }
+  }
+  for (size_t e = 0; e < mesh.edges(); ++e) {
+    if (std::exchange(numbers[e], cropped.length.size()) == 0) continue;
+    cropped.from.push_back(mesh.from[e]);
+    cropped.to.push_back(mesh.to[e]);
+    cropped.length.push_back(mesh.length[e]);
+  }
+  for (auto& side : cropped.sides) {
+    for (uint32_t& e : side) e = numbers[e];
+  }
+  return cropped;
+}
+
+std::vector<FileId> Ball::mark_rim(PieceId patch, std::vector<FileId> ids) const {
+  const auto distances = distances_->read(patch);
+  for (size_t v = 0; v < ids.size(); ++v) {
+    if (distances[v] == kOutside) ids[v] = kRim;
+  }
+  return ids;
+}
+
+}  // namespace isofront

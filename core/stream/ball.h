@@ -1,0 +1,31 @@
+// The part of the surface round the sources, for a solve within a radius.
+#pragma once
+
+#include "core/schedule/scheduler.h"
+#include "core/store/as_read_file.h"
+#include "core/store/patch_file.h"
+
+namespace isofront {
+
+/// The vertices within a `reach` of the sources along edges, and the faces that touch them. Those
+/// faces' other corners are the ball's rim. It reads only the patches that it enters.
+class Ball {
+ public:
+  /// Stands for a vertex of the rim in a stream's `FileIds`.
+  static constexpr FileId kRim{UINT32_MAX - 1};
+
+  /// The sources are the vertices of level 0 in the patches that `sources` wakes.
+  Ball(const PatchFile& patches, io::PagedField<uint32_t>& levels, const Wakes& sources,
+       double reach, Scheduler& scheduler);
+
+  /// A patch's `mesh` without what lies outside. Vertices keep their numbers, and edges their
+  /// order.
+  [[nodiscard]] LocalMeshData crop(PieceId patch, const LocalMesh& mesh) const;
+  /// The `ids` of a patch's own vertices, with `kRim` for those that are not inside.
+  [[nodiscard]] std::vector<FileId> mark_rim(PieceId patch, std::vector<FileId> ids) const;
+
+ private:
+  Field<float> distances_;  // Infinite outside. A patch without a face in the ball has no page.
+};
+
+}  // namespace isofront
