@@ -1,5 +1,6 @@
 #include "tools/arguments.h"
 
+#include "core/paper/parameters.h"
 #include "io/budget.h"
 #include "tools/flags.h"
 
@@ -22,7 +23,11 @@ struct SolverFlags {
       if (preset == Preset::kDefault) {
         throw UsageError("--params implies --preset paper, so it cannot go with --preset default");
       }
-      throw UsageError("--params cannot be read");
+      Parameters parameters = read_parameters(to.parameter_file);
+      to.solve = parameters.options;
+      if (to.sources.empty() && to.source_files.empty()) {
+        to.sources.vertices = std::move(parameters.sources);
+      }
     } else if (preset == Preset::kPaper) {
       to.solve = SolveOptions::paper();
     }

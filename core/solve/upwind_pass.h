@@ -32,7 +32,8 @@ class UpwindPass final : public FrontStage {
         waits_(levels.field<int32_t>([](const BlockInfo& block) { return block.slots(); })),
         mail_(levels.scheduler, kVertices, Rule::kUnknown),
         consumed_(rule.pages()) {
-    consumed_.insert(consumed_.end(), {values_.get(), waits_.get()});
+    consumed_.push_back(values_.get());
+    consumed_.push_back(waits_.get());
     for (PieceId b = 0; b < levels.blocks.count(); ++b) left_.push_back(levels.blocks[b].owned);
   }
 
