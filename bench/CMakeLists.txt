@@ -11,7 +11,6 @@ if(NOT ISOFRONT_BENCH)
   return()
 endif()
 
-find_package(Eigen3 REQUIRED NO_MODULE)
 add_executable(isofront-peer peers/heat_method.cpp peers/main.cpp peers/mesh_arrays.cpp)
 target_link_libraries(isofront-peer
   PRIVATE isofront_cli isofront_reference Eigen3::Eigen OpenMP::OpenMP_CXX)
@@ -25,7 +24,6 @@ target_link_libraries(isofront-bench PRIVATE isofront_process)
 target_compile_options(isofront-bench PRIVATE -O1)
 add_dependencies(isofront-bench isofront isofront-peer)
 
-find_package(benchmark REQUIRED)
 add_executable(isofront-kernels-bench kernels_bench.cpp)
 target_link_libraries(isofront-kernels-bench
   PRIVATE isofront_core PkgConfig::hwy benchmark::benchmark)

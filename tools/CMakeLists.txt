@@ -1,5 +1,3 @@
-find_package(CLI11 REQUIRED)
-
 # All of the command but its `main`. The benchmarks and the tests share it.
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
@@ -13,5 +11,3 @@ target_link_libraries(isofront PRIVATE isofront_cli)
 target_link_options(isofront PRIVATE LINKER:--as-needed)
 # Nothing in these is hot. Built for size, they compile in half the time and take fewer pages.
 set_source_files_properties(arguments.cpp json.cpp PROPERTIES COMPILE_OPTIONS -Os)
-
-install(TARGETS isofront)

@@ -1,0 +1,91 @@
+"""The functions that go from a mesh to a result in one call."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import as_mesh
+from ._files import scratch_beside
+from ._keywords import AnyPath, DistanceKeywords, InfoKeywords, RunKeywords
+from ._options import Options, as_path, convert
+from ._report import MeshInfo, Report
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+@overload
+def distance(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    sources: ArrayLike | None = None,
+    *,
+    labels: Literal[False] = False,
+    **options: Unpack[DistanceKeywords],
+) -> NDArray[np.float32]: ...
+
+
+@overload
+def distance(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    sources: ArrayLike | None = None,
+    *,
+    labels: Literal[True],
+    **options: Unpack[DistanceKeywords],
+) -> tuple[NDArray[np.float32], NDArray[np.int32]]: ...
+
+
+def distance(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    sources: ArrayLike | None = None,
+    *,
+    labels: bool = False,
+    **options: Unpack[DistanceKeywords],
+) -> NDArray[np.float32] | tuple[NDArray[np.float32], NDArray[np.int32]]:
+    """Each vertex's distance to the nearest source, or inf where none reaches.
+
+    `vertices` has the shape (n, 3) and `faces` (m, 3). `sources` is a vertex or a list of them, by
+    default vertex 0. With `labels=True` the result is a pair, whose second array has the nearest
+    source's place in the list, or -1.
+    """
+    parsed = Options("distance", options, DistanceKeywords)
+    solving = parsed.solving()
+    solving.labels = convert("labels", labels, bool)
+    with parsed.context() as context:
+        values, nearest, report = _native.distance(
+            *as_mesh(vertices, faces), parsed.sources(sources), parsed.preparing(), solving, context
+        )
+    parsed.report(report)
+    return (values, nearest) if labels else values
+
+
+def run(
+    mesh: AnyPath, output: AnyPath, sources: ArrayLike | None = None, **options: Unpack[RunKeywords]
+) -> Report:
+    """Reads a mesh file and writes its distances to `output`: .npy, .txt, .ply or .vtu."""
+    parsed = Options("run", options, RunKeywords)
+    mesh, output = as_path("mesh", mesh), as_path("output", output)
+    parsed.require_apart(mesh, output)
+    with parsed.context() as context:
+        report = _native.run(
+            mesh, output, parsed.sources(sources), parsed.preparing(), parsed.solving(), context
+        )
+    return parsed.report(report)
+
+
+def info(mesh: AnyPath, **options: Unpack[InfoKeywords]) -> MeshInfo:
+    """Counts, area and defects of a mesh file or a cache."""
+    parsed = Options("info", options, InfoKeywords)
+    mesh = as_path("mesh", mesh)
+    if mesh.is_dir():
+        if "weld" in parsed.given:
+            raise ValueError("weld applies to a mesh; a cache keeps the welding it was made with")
+        return parsed.report(_native.inspect_cache(mesh)).mesh
+    with parsed.context(scratch_beside(mesh)) as context:
+        return parsed.report(_native.inspect_mesh(mesh, parsed.preparing(), context)).mesh

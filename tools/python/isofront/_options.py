@@ -1,0 +1,183 @@
+"""Turns keyword arguments into the arguments of the native functions."""
+
+import difflib
+import enum
+import numbers
+import os
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _keywords, _native
+from ._arrays import as_index_list, as_numbers, as_points
+from ._keywords import AnyPath, Progress
+from ._progress import ProgressLine
+from ._report import IsofrontWarning, Report, as_report
+
+Native = TypeVar("Native")
+
+# The kinds of option whose default is None or a path. Every other has the kind of its default.
+_KINDS: dict[str, type] = {
+    "weld": float,
+    "azimuth": float,
+    "elevation": float,
+    "up": _native.Axis,
+    "label_file": Path,
+}
+
+
+def as_count(name: str, value: object, limit: int = 2**32) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if not 0 <= int(value) < limit:
+        raise ValueError(f"{name} must be from 0 to {limit - 1}, not {value}")
+    return int(value)
+
+
+def as_path(name: str, value: object) -> Path:
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise TypeError(f"{name} must be a path, not {type(value).__name__}")
+    text = os.fsdecode(value)
+    if not text or "\0" in text:
+        raise ValueError(f"{name} must be a path, not {text!r}")
+    return Path(text)
+
+
+def convert(name: str, value: object, kind: type) -> Any:  # noqa: ANN401
+    if kind is int:
+        return as_count(name, value)
+    if kind is Path:
+        return as_path(name, value)
+    if issubclass(kind, enum.Enum):
+        if isinstance(value, str) and value in kind.__members__:
+            return kind[value]
+        raise ValueError(f"{name} must be one of {list(kind.__members__)}, not {value!r}")
+    if kind is bool and isinstance(value, bool | np.bool_):
+        return bool(value)
+    if kind is float and isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return float(value)
+    raise TypeError(f"{name} must be a {kind.__name__}, not {value!r}")
+
+
+def warn(message: str) -> None:
+    """Warns at the user's line, however deep in the package the call is."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, IsofrontWarning, stacklevel=level)
+
+
+class Options:
+    """The keyword arguments of one call. None stands for the default."""
+
+    def __init__(self, function: str, given: Mapping[str, object], allowed: type) -> None:
+        known = allowed.__annotations__
+        for name in given.keys() - known.keys():
+            hint = "".join(
+                f"; did you mean {n!r}?" for n in difflib.get_close_matches(name, known, 1)
+            )
+            raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
+        self.given: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
+        self._parameters = None
+        if "params" in self.given:
+            self._parameters = _native.read_parameters(as_path("params", self.given["params"]))
+
+    def _fill(self, native: Native, *groups: type) -> Native:
+        for name, value in self.given.items():
+            if name != "params" and any(name in group.__annotations__ for group in groups):
+                kind = _KINDS.get(name) or type(getattr(native, name))
+                setattr(native, name, convert(name, value, kind))
+        return native
+
+    def preparing(self) -> _native.PreprocessOptions:
+        return self._fill(_native.PreprocessOptions(), _keywords.Preparing)
+
+    def drawing(self) -> _native.RenderOptions:
+        return self._fill(_native.RenderOptions(), _keywords.Drawing)
+
+    def solving(self) -> _native.SolveOptions:
+        preset = self.given.get("preset", "paper" if self._parameters else "default")
+        is_paper = convert("preset", preset, _native.Preset) is _native.Preset.paper
+        if self._parameters:
+            if not is_paper:
+                raise ValueError("params implies preset='paper'")
+            start = self._parameters[0]
+        else:
+            start = _native.SolveOptions.paper() if is_paper else _native.SolveOptions()
+        return self._fill(start, _keywords.Solving, _keywords.Writing)
+
+    def sources(self, vertices: ArrayLike | None) -> _native.Sources:
+        """Empty, which leaves the choice to the library, only if the caller named none."""
+        boundary = convert("source_boundary", self.given.get("source_boundary", False), bool)
+        named = vertices is not None or "source_points" in self.given or boundary
+        if not named and self._parameters:
+            vertices = self._parameters[1]
+        indices = as_index_list("sources", [] if vertices is None else vertices)
+        rows = as_numbers("source_points", self.given.get("source_points", []))
+        points = as_points("source_points", np.atleast_2d(rows) if rows.size else np.empty((0, 3)))
+        if named and not (len(indices) or len(points) or boundary):
+            raise ValueError("the list of sources is empty")
+        return _native.Sources(indices, points, boundary)
+
+    def memory(self) -> int:
+        memory = self.given.get("memory", _native.Context().memory)
+        if isinstance(memory, str):
+            return _native.parse_bytes("memory", memory)
+        whole = isinstance(memory, float) and memory.is_integer()  # As in 2e9.
+        return as_count("memory", int(memory) if whole else memory, 2**62)
+
+    def threads(self) -> int:
+        return as_count("threads", self.given.get("threads", 0))
+
+    def scratch(self) -> Path | None:
+        return as_path("scratch", self.given["scratch"]) if "scratch" in self.given else None
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress | None]:
+        wanted = self.given.get("progress", False)
+        if callable(wanted):
+            yield wanted
+        elif convert("progress", wanted, bool):
+            with ProgressLine(sys.stderr) as line:
+                yield line
+        else:
+            yield None
+
+    def quiet_context(self, default_scratch: AnyPath | None = None) -> _native.Context:
+        context = _native.Context()
+        context.memory = self.memory()
+        context.threads = self.threads()
+        context.scratch = self.scratch() or default_scratch or ""
+        context.on_warning = warn
+        return context
+
+    @contextmanager
+    def context(self, default_scratch: AnyPath | None = None) -> Iterator[_native.Context]:
+        context = self.quiet_context(default_scratch)
+        with self.progress() as progress:
+            if progress is not None:
+                context.on_progress = progress
+            yield context
+
+    def report(self, fields: dict[str, Any]) -> Report:
+        report = as_report(fields)
+        if "on_report" in self.given:
+            self.given["on_report"](report)
+        return report
+
+    def require_apart(self, source: Path | None, output: Path) -> None:
+        """Refuses outputs that would replace an input, or each other."""
+        outputs = [output]
+        if "label_file" in self.given:
+            outputs.append(as_path("label_file", self.given["label_file"]))
+            if outputs[0].resolve() == outputs[1].resolve():
+                raise ValueError(f"{output} cannot take both the distances and the labels")
+        for path in outputs:
+            _native.require_apart(source or "", path)
+            _native.require_apart(self.given.get("params", ""), path)

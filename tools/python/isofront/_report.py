@@ -1,0 +1,94 @@
+"""What a call tells besides its result. The fields are those of the command's JSON report."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+class IsofrontWarning(UserWarning):
+    """Something odd about the input or the result."""
+
+
+@dataclass(frozen=True)
+class MeshInfo:
+    """A mesh as it was read: polygons triangulated, nothing cleaned."""
+
+    vertices: int
+    triangles: int
+    area: float
+    components: int
+    boundary_edges: int
+    nonmanifold_edges: int
+    degenerate_faces: int
+    zero_area_faces: int
+    repeated_faces: int
+    unused_vertices: int
+    welded_vertices: int
+    quality: float | None
+    flipped_quality: float | None
+
+
+@dataclass(frozen=True)
+class CacheInfo:
+    """A cache and its sources. Sizes are in bytes."""
+
+    format_version: int
+    compression: str
+    sources: list[int]
+    source_points: list[list[float]]
+    source_boundary: bool
+    levels: int
+    widest_level: int
+    bytes: int
+    stream_bytes: int
+    least_memory: int
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """How far the iterations of a solve went. A residual that was not measured is None."""
+
+    converged: bool
+    heat_sweeps: int
+    heat_residual: float | None
+    admm_iterations: int
+    primal_residual: float | None
+    dual_residual: float | None
+    cycle_constraints: int
+    source_constraints: int
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The cost of one stage. The counts of bytes and faults are those of the whole process."""
+
+    name: str
+    start: float
+    seconds: float
+    bytes_read: int
+    bytes_written: int
+    minor_faults: int
+    major_faults: int
+    heat_updates: int
+
+
+@dataclass(frozen=True)
+class Report:
+    """Fields that do not apply to the call are zero."""
+
+    mesh: MeshInfo
+    cache: CacheInfo
+    convergence: Convergence
+    stages: list[Stage]
+    unreached: int
+    largest_distance: float
+
+
+def as_report(fields: dict[str, Any]) -> Report:
+    return Report(
+        MeshInfo(**fields["mesh"]),
+        CacheInfo(**fields["cache"]),
+        Convergence(**fields["convergence"]),
+        [Stage(**stage) for stage in fields["stages"]],
+        fields["unreached"],
+        fields["largest_distance"],
+    )
