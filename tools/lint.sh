@@ -7,7 +7,7 @@ cd "$root"
 
 require_packages clang-format clang-tidy shellcheck
 require_python_packages -r tools/requirements-lint.txt
-configure build
+configure_everything build/lint -DISOFRONT_UNITY="bench;core;io;tests;tools;tools/python"
 
 folders=(bench core io tests tools)
 find "${folders[@]}" \( -name '*.cpp' -o -name '*.h' \) -exec clang-format --dry-run --Werror {} +
@@ -16,8 +16,21 @@ find "${folders[@]}" -name '*.sh' -exec shellcheck .ci/run {} +
 "$venv/bin/ruff" check "${folders[@]}"
 find "${folders[@]}" -name '*.py' -exec "$venv/bin/mypy" {} +
 
-# The largest files go first, so that no core waits for one of them at the end. OpenMP is off
-# because clang cannot read GCC's omp.h.
-find "${folders[@]}" -name '*.cpp' -printf '%s %p\n' | sort -rn | cut -d ' ' -f 2- |
-  xargs -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build --quiet \
-    --extra-arg=-fno-caret-diagnostics --extra-arg=-fno-openmp
+# Lints the files named on standard input. OpenMP is off because clang cannot read GCC's omp.h.
+tidy() {
+  xargs -r -d '\n' -n 1 -P "$(nproc)" clang-tidy -p build/lint --config-file=.clang-tidy --quiet \
+    --extra-arg=-fno-caret-diagnostics --extra-arg=-fno-openmp "$@"
+}
+
+# clang-tidy spends most of its time in the system's headers, so it reads the groups of a unity
+# build, and then each source that is in none. The groups go first, as they take longest.
+mapfile -t groups < <(sed -n 's/^ *"file": "\(.*_cxx\.cxx\)",\?$/\1/p' build/lint/compile_commands.json)
+{
+  wc -l "${groups[@]}" | sort -rn | sed -n 's/^ *[0-9]* \(.*\.cxx\)$/\1/p'
+  find "${folders[@]/#/$root/}" -name '*.cpp' |
+    grep -vxFf <(sed -n 's/^#include "\(.*\)"$/\1/p' "${groups[@]}")
+} | tidy
+
+# This check sees only the file that it is given, not those which a group includes.
+grep -rlE --include='*.cpp' '^ *namespace \w+ =' "${folders[@]}" |
+  tidy --checks='-*,misc-unused-alias-decls'

@@ -35,22 +35,34 @@ require_packages() {
 
 # Installs the named PyPI packages into build/venv.
 require_python_packages() {
-  require_packages python3 python3-venv
+  require_packages python3 python3-dev python3-venv
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
   "$venv/bin/pip" install --quiet --disable-pip-version-check "$@" >&2
+}
+
+# Installs what the library and the command need.
+require_build_packages() {
+  require_packages g++ cmake ninja-build pkg-config libboost-iostreams-dev libcli11-dev \
+    libfast-float-dev libfmt-dev libhwy-dev libpng-dev libtbb-dev libxxhash-dev libzstd-dev \
+    nlohmann-json3-dev
 }
 
 # configure DIRECTORY [CMAKE OPTION...]
 configure() {
   local directory=$1 generator=()
   shift
-  require_packages g++ cmake ninja-build pkg-config \
-    libbenchmark-dev libboost-iostreams-dev libcli11-dev libeigen3-dev libfast-float-dev \
-    libfmt-dev libgmock-dev libgtest-dev libhwy-dev libpng-dev libtbb-dev libxxhash-dev \
-    libzstd-dev nlohmann-json3-dev
+  require_build_packages
+  require_packages libbenchmark-dev libeigen3-dev libgmock-dev libgtest-dev
   # A directory that is configured already keeps its generator.
   [[ -f $directory/CMakeCache.txt ]] || generator=(-G Ninja)
   cmake -S "$root" -B "$directory" "${generator[@]}" --log-level=WARNING "$@" >&2
+}
+
+# configure_everything DIRECTORY [CMAKE OPTION...]: with the tests and the Python package.
+configure_everything() {
+  require_python_packages -r "$root/tools/requirements-test.txt"
+  configure "$1" -DISOFRONT_TESTS=ON -DISOFRONT_TEST_FILES= -DISOFRONT_BENCH=ON \
+    -DISOFRONT_PYTHON=ON -DPython_EXECUTABLE="$venv/bin/python" "${@:2}"
 }
 
 # build DIRECTORY [TARGET...]

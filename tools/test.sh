@@ -1,10 +1,16 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds everything and runs the tests. Arguments go to ctest:
+# Installs what is missing, builds everything, and runs the C++ tests, the Python tests and the
+# manual's examples. With arguments, which go to ctest, it runs only C++ tests:
 #   tools/test.sh -R Oracle
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
+cd "$root"
 
-configure "$root/build" -DISOFRONT_TESTS=ON
-build "$root/build"
-run_tests "$root/build" "$@"
+require_packages dpkg-dev file # For the test of the .deb.
+configure_everything build -DISOFRONT_UNITY="bench;tests"
+build build
+run_tests build "$@"
+if (($# == 0)); then
+  "$venv/bin/pytest"
+fi

@@ -1,0 +1,95 @@
+"""What users install: the CMake package, the .deb and the wheel."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from examples import examples_in
+from surfaces import BUILD, ROOT
+
+
+def run(*command: str | Path) -> str:
+    """As a user who has no build tree would."""
+    clean = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "LD_LIBRARY_PATH")}
+    return subprocess.run(command, env=clean, stdout=subprocess.PIPE, text=True, check=True).stdout
+
+
+def check_command(program: Path) -> None:
+    run(program, "run", "scan.ply", "-o", "command.npy", "--source", "0", "--quiet")
+    distances = np.load("command.npy")
+    assert distances[0] == 0
+    assert np.sqrt(2) < distances[-1] < 1.6  # Over low hills, to the opposite corner.
+
+
+def check_installation(prefix: Path) -> None:
+    """Builds and runs the example of docs/cpp.md as a project of its own."""
+    assert [path.name for path in (prefix / "include").rglob("*.*")] == ["isofront.h"]
+    names = {"cmake": "CMakeLists.txt", "cpp": "main.cpp"}
+    for language, _, code in examples_in(ROOT / "docs" / "cpp.md"):
+        Path(names[language]).write_text(code)
+    run("cmake", "-S", ".", "-B", "example", "-G", "Ninja", f"-Disofront_ROOT={prefix}")
+    assert f"isofront_DIR:PATH={prefix}" in Path("example/CMakeCache.txt").read_text()
+    run("cmake", "--build", "example")
+    lines = run("example/example").splitlines()
+    assert lines[0] == "0 3 4"
+    assert lines[1].startswith("10201 vertices")
+    assert "out of range" in lines[2]
+    check_command(prefix / "bin" / "isofront")
+
+
+def test_a_project_builds_against_the_install_tree(folder: Path) -> None:
+    run("cmake", "--install", BUILD, "--prefix", folder / "prefix")
+    check_installation(folder / "prefix")
+
+
+def test_the_library_exports_its_header_and_no_more() -> None:
+    symbols = run("nm", "-DC", "--defined-only", BUILD / "lib" / "libisofront.so")
+    functions = re.findall(r" [TW] ([^(\n]+)", symbols)
+    header = (BUILD / "include" / "isofront" / "isofront.h").read_text()
+    declared = re.findall(r"^\w.* (\w+)\(", header, re.MULTILINE)
+    assert "solve" in declared
+    assert sorted(functions) == sorted(f"isofront::{name}" for name in declared)
+
+
+@pytest.mark.skipif(not Path("/etc/debian_version").exists(), reason="this is not Debian or Ubuntu")
+def test_a_project_builds_against_the_deb(folder: Path) -> None:
+    run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", folder / "dist")
+    (deb,) = folder.glob("dist/*.deb")
+    depends = run("dpkg-deb", "--field", deb, "Depends")
+    assert all(name in depends for name in ("libtbb", "libzstd", "libpng", "libhwy"))
+    assert "-dev" not in depends
+    run("dpkg-deb", "--extract", deb, "root")
+    check_installation(folder / "root" / "usr")
+
+
+def test_missing_dependencies_are_named_with_their_command(folder: Path) -> None:
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("PNG", "TBB")]
+    least = ["-DISOFRONT_TESTS=OFF", "-DISOFRONT_BENCH=OFF"]
+    command = ["cmake", "-S", str(ROOT), "-B", str(folder / "tree"), "-G", "Ninja", *hidden, *least]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert result.returncode != 0
+    assert "sudo apt-get install libpng-dev libtbb-dev\n" in result.stderr
+
+
+@pytest.mark.skipif("ISOFRONT_WHEEL" not in os.environ, reason="ISOFRONT_WHEEL names no wheel")
+def test_the_wheel_works_in_a_new_environment(folder: Path) -> None:
+    venv = folder / "venv"
+    run(sys.executable, "-m", "venv", venv)
+    run(venv / "bin" / "pip", "install", "--quiet", os.environ["ISOFRONT_WHEEL"])
+    script = """
+import isofront, pathlib
+print(*isofront.distance([[0, 0, 0], [3, 0, 0], [0, 4, 0]], [[0, 1, 2]], 0).round(4))
+print(pathlib.Path("/proc/self/maps").read_text())
+"""
+    answer, *mappings = run(venv / "bin" / "python", "-c", script).splitlines()
+    assert answer == "0.0 3.0 4.0"
+    for library in ("libboost_iostreams", "libfmt", "libhwy", "libpng", "libtbb", "libzstd"):
+        assert any(f"/isofront.libs/{library}" in line for line in mappings), library
+    (package,) = venv.glob("lib/*/site-packages/isofront")
+    assert (package / "py.typed").exists()
+    assert (package / "_native.pyi").exists()
+    check_command(venv / "bin" / "isofront")
