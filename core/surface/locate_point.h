@@ -4,7 +4,8 @@
 #include <span>
 #include <vector>
 
-#include "core/store/mesh_store.h"
+#include "core/surface/nearest_point.h"
+#include "core/surface/stars.h"
 
 namespace isofront {
 
@@ -20,11 +21,17 @@ struct LocatedPoint {
   /// The corners of its face and the vertices in view round it, nearest first, each once. A point
   /// on a vertex has that seed alone, at 0.
   std::vector<PointSeed> seeds;
+  StoreTriangle face;  ///< That holds it, with its corners merged as `Stars` merges them.
 };
 
 /// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes
 /// that with the least file ids, so the result depends on neither the budget nor the threads.
 std::vector<LocatedPoint> locate_points(const MeshStore& store, std::span<const Point> queries,
                                         Workspace& work);
+std::vector<LocatedPoint> locate_points(Surface& surface, Stars& stars,
+                                        std::span<const Point> queries, Workspace& work);
+
+/// The edges that the straight line from a point to one of its seeds crosses, in that order.
+std::vector<Edge> edges_to_seed(Stars& stars, const LocatedPoint& point, StoreId seed);
 
 }  // namespace isofront
