@@ -11,9 +11,13 @@
 #include "io/read_distances.h"
 
 namespace isofront::cli {
+namespace {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+}  // namespace
 
 void Comparison::add(double distance, double reference) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const uint64_t vertex = vertices_++;
   if (distance == kInfinity && reference == kInfinity) {
     ++unreached_;
@@ -47,14 +51,20 @@ double Comparison::largest_error_share() const {
 Comparison compare_files(const std::filesystem::path& distances,
                          const std::filesystem::path& reference) {
   constexpr size_t kRunValues = 8192;
-  io::DistanceReader distance_reader(distances);
-  io::DistanceReader reference_reader(reference);
+  io::DistanceReader distance_reader(distances, reference);
+  io::DistanceReader reference_reader(reference, distances);
   std::vector<double> found(kRunValues);
   std::vector<double> expected(kRunValues);
   Comparison comparison;
-  while (const size_t count = reference_reader.read(expected)) {
-    const size_t available = distance_reader.read(std::span(found).first(count));
-    if (available < count) {
+  while (true) {
+    std::ranges::fill(found, kInfinity);
+    std::ranges::fill(expected, kInfinity);
+    size_t count = reference_reader.read(expected);
+    const size_t wanted = reference_reader.open_ended() ? kRunValues : count;
+    const size_t available = distance_reader.read(std::span(found).first(wanted));
+    count = std::max(count, available);
+    if (count == 0) break;
+    if (available < count && !distance_reader.open_ended()) {
       throw Error(fmt::format(
           "{} has {} values, fewer than the reference {}; name the distances first, then a "
           "reference for the same mesh or for the one that it was subdivided from",

@@ -41,7 +41,7 @@ class Comparison {
 };
 
 /// Streams both files. `distances` may go on beyond the reference, as those of a subdivided mesh
-/// do.
+/// do. A sparse .npy, which gives no count, is taken to be as long as the other file.
 Comparison compare_files(const std::filesystem::path& distances,
                          const std::filesystem::path& reference);
 
