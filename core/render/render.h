@@ -7,7 +7,8 @@ namespace isofront {
 
 struct RenderOptions {
   enum class Axis { kX, kY, kZ };
-  enum class ColourMap { kViridis, kMagma };
+  /// From pale yellow at the sources: through green to blue, or through orange to violet.
+  enum class ColourMap { kLagoon, kEmber };
 
   unsigned width = 1600;
   unsigned height = 1200;
@@ -19,7 +20,7 @@ struct RenderOptions {
   double zoom = 1;
   /// About this many, at round distances; 0 draws none.
   unsigned isolines = 30;
-  ColourMap colour_map = ColourMap::kViridis;
+  ColourMap colour_map = ColourMap::kLagoon;
   bool legend = true;
 };
 

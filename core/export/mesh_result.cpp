@@ -1,0 +1,239 @@
+#include "core/export/mesh_result.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "core/render/colour.h"
+#include "core/surface/surface.h"
+#include "io/buckets.h"
+#include "io/mesh/field_layout.h"
+#include "io/spill_cursor.h"
+#include "io/staging.h"
+#include "io/write_distances.h"
+
+namespace isofront {
+namespace {
+
+/// Shares of the budget: for the store's blocks, for dealing points to slices, and for one slice.
+constexpr double kSurfaceShare = 0.15;
+constexpr double kBucketShare = 0.1;
+constexpr double kSliceShare = 0.3;
+/// Records per write.
+constexpr size_t kRun = 16 * io::kKiB;
+
+bool is_ply(const io::Path& path) { return io::extension_of(path) == ".ply"; }
+
+bool is_float(double value) {
+  return std::abs(value) <= std::numeric_limits<float>::max() && static_cast<float>(value) == value;
+}
+
+/// Takes the store's points in any order, and gives them back in the file's.
+class PointsInFileOrder {
+ public:
+  PointsInFileOrder(const MeshStore& store, Workspace& work)
+      : store_(store),
+        work_(work),
+        slice_(std::clamp<uint64_t>(work.window(kSliceShare) / sizeof(Point), 1, store.vertices())),
+        slices_(work.scratch(), io::divide_up(store.vertices(), slice_),
+                work.window(kBucketShare)) {}
+
+  [[nodiscard]] bool need_doubles() const { return need_doubles_; }
+
+  void add(const SurfacePatch& patch) {
+    for (size_t v = 0; v < patch.owned; ++v) {
+      const auto id = static_cast<uint32_t>(patch.ids[v]);
+      if (id >= store_.vertices()) refuse_missing_vertex();
+      slices_.push(id / slice_, {patch.points[v], id % slice_});
+      need_doubles_ = need_doubles_ || !std::ranges::all_of(patch.points[v], is_float);
+    }
+  }
+
+  template <class Visit>
+  void drain(Visit visit) {
+    constexpr double kUnset = std::numeric_limits<double>::infinity();
+    const io::Array<Point> points(work_.budget(), slice_, "the output");
+    for (size_t i = 0; i < slices_.count(); ++i) {
+      const auto slice = points.span().first(std::min(slice_, store_.vertices() - i * slice_));
+      std::ranges::fill(slice, Point{kUnset});
+      slices_.drain(i, [&](std::span<const Record> run) {
+        for (const Record& record : run) slice[record.place] = record.point;
+      });
+      slices_.prefetch(i + 1);
+      for (const Point& point : slice) {
+        if (point[0] == kUnset) refuse_missing_vertex();
+        visit(point);
+      }
+    }
+  }
+
+  struct Record {
+    Point point;
+    uint64_t place;
+  };
+
+ private:
+  [[noreturn]] void refuse_missing_vertex() const {
+    store_.as_read().file().fail("a vertex of the mesh is missing");
+  }
+
+  const MeshStore& store_;
+  Workspace& work_;
+  uint64_t slice_;  // Points per slice.
+  io::Buckets<Record> slices_;
+  bool need_doubles_ = false;
+};
+
+/// Gathers elements into runs, and writes each run to all of its columns.
+template <class Element>
+class ColumnWriter {
+ public:
+  ColumnWriter(const io::File& file, std::span<const io::Column<Element>> columns, Workspace& work)
+      : file_(file),
+        columns_(columns),
+        work_(work),
+        run_(work.budget(), kRun, "a write buffer"),
+        bytes_(work.budget(), kRun * io::FieldLayout::kMostRecordBytes, "a write buffer") {}
+
+  void push(const Element& element) {
+    if (held_ == kRun) flush();
+    run_[held_++] = element;
+  }
+
+  /// Returns how many elements there were.
+  uint64_t finish() {
+    flush();
+    return written_;
+  }
+
+ private:
+  void flush() {
+    for (const io::Column<Element>& column : columns_) {
+      for (size_t i = 0; i < held_; ++i) {
+        column.encode(run_[i], written_ + i, &bytes_[i * column.bytes]);
+      }
+      const uint64_t offset = column.offset + written_ * column.bytes;
+      file_.write_at(offset, std::as_bytes(bytes_.span().first(held_ * column.bytes)));
+      // In whole steps: a page that is on its way to the disk would hold up the next write.
+      const uint64_t end = (offset + held_ * column.bytes) / kSyncStep * kSyncStep;
+      if (end > offset) file_.write_behind(end - kSyncStep, kSyncStep);
+    }
+    written_ += std::exchange(held_, 0);
+    work_.advance(0);
+  }
+
+  static constexpr uint64_t kSyncStep = 4 * io::kMiB;
+
+  const io::File& file_;
+  std::span<const io::Column<Element>> columns_;
+  Workspace& work_;
+  io::Array<Element> run_;
+  io::Array<char> bytes_;
+  size_t held_ = 0;
+  uint64_t written_ = 0;
+};
+
+/// Calls `visit` on one patch at a time, in order, while other threads read the next ones.
+template <class Visit>
+void for_each_patch_in_order(const MeshStore& store, Workspace& work, Visit visit) {
+  Surface(store, work, kSurfaceShare)
+      .for_each_patch(0, [&](size_t /*index*/, SurfacePatch&& patch) {
+        return [&visit, patch = std::move(patch)] { visit(patch); };
+      });
+}
+
+void write_vertices(PointsInFileOrder points, const io::Spill<MeshResult::Value>& values,
+                    float largest, ColumnWriter<io::FieldVertex> writer, Workspace& work) {
+  constexpr size_t kShades = 1024;
+  const ColourRamp ramp(RenderOptions().colour_map);
+  std::array<std::array<uint8_t, 3>, kShades + 1> colours{};
+  for (size_t i = 0; i < kShades; ++i) colours[i] = to_bytes(encode(ramp.of(i, kShades - 1)));
+  colours[kShades] = to_bytes(encode(kUnreachedGrey));
+  const double shades_per_unit = largest > 0 ? (kShades - 1.0) / largest : 0;
+
+  io::SpillCursor cursor(values, work.budget());
+  uint64_t count = 0;
+  points.drain([&](const Point& point) {
+    const auto [distance, label] = cursor.next();
+    const size_t shade = distance <= largest ? std::lrint(distance * shades_per_unit) : kShades;
+    writer.push({point, distance, label, std::min(distance, largest), colours[shade]});
+    if (++count % kRun == 0) work.advance();
+  });
+  writer.finish();
+}
+
+void write_triangles(const MeshStore& store, ColumnWriter<Triangle> writer, Workspace& work) {
+  for_each_patch_in_order(store, work, [&](const SurfacePatch& patch) {
+    for (const auto& [a, b, c] : patch.triangles) {
+      writer.push({patch.ids[a], patch.ids[b], patch.ids[c]});
+    }
+  });
+  if (writer.finish() != store.as_read().summary().triangles) {
+    store.as_read().file().fail("its summary miscounts its triangles");
+  }
+}
+
+}  // namespace
+
+bool is_mesh_result(const io::Path& path) {
+  return is_ply(path) || io::extension_of(path) == ".vtu";
+}
+
+MeshResult::MeshResult(const MeshStore& store, io::Path output, Workspace& work)
+    : store_(store), output_(std::move(output)), work_(work), values_(work.scratch()) {
+  if (!is_mesh_result(output_)) {
+    throw UsageError(
+        fmt::format("cannot write a mesh to {}: end its name with .ply or .vtu", output_.string()));
+  }
+}
+
+uint64_t MeshResult::disk_bytes(const MeshStore& store) {
+  const io::FieldShape shape{store.vertices(), store.as_read().summary().triangles, true};
+  return std::max(io::ply_layout(shape).file_bytes, io::vtu_layout(shape).file_bytes) +
+         store.vertices() * (sizeof(Value) + sizeof(PointsInFileOrder::Record));
+}
+
+size_t MeshResult::least_budget(const MeshStore& store) {
+  // The buckets' share must have a least chunk for every slice.
+  const double point_bytes = static_cast<double>(store.vertices()) * sizeof(Point);
+  const double for_slices =
+      std::sqrt(point_bytes * io::Buckets<Value>::kLeastChunkBytes / (kSliceShare * kBucketShare));
+  constexpr size_t kBufferBytes = 2 * io::kMiB;
+  return std::max(static_cast<size_t>(for_slices),
+                  2 * (kBufferBytes + store.patches().task_bytes()));
+}
+
+void MeshResult::append(std::span<const float> distances, std::span<const int32_t> labels) {
+  if (labels.size() != distances.size()) throw std::logic_error("a distance has no label");
+  for (size_t i = 0; i < distances.size(); ++i) {
+    values_.push({distances[i], labels[i]});
+    if (std::isfinite(distances[i])) largest_ = std::max(largest_, distances[i]);
+  }
+}
+
+void MeshResult::commit() {
+  const AsReadSummary& mesh = store_.as_read().summary();
+  if (values_.size() != mesh.vertices) {
+    throw std::logic_error(
+        fmt::format("{} distances were written, not {}", values_.size(), mesh.vertices));
+  }
+  work_.begin_stage("write mesh", 2 * mesh.patches + mesh.vertices / kRun);
+  PointsInFileOrder points(store_, work_);
+  for_each_patch_in_order(store_, work_, [&](const SurfacePatch& patch) { points.add(patch); });
+
+  const io::FieldShape shape{mesh.vertices, mesh.triangles, points.need_doubles()};
+  const io::FieldLayout layout = is_ply(output_) ? io::ply_layout(shape) : io::vtu_layout(shape);
+  io::StagedFile staged(output_);
+  for (const auto& [offset, bytes] : layout.literals) {
+    staged.file().write_at(offset, std::as_bytes(std::span(bytes)));
+  }
+  write_vertices(std::move(points), values_, largest_,
+                 {staged.file(), layout.vertex_columns, work_}, work_);
+  write_triangles(store_, {staged.file(), layout.triangle_columns, work_}, work_);
+  staged.commit();
+}
+
+}  // namespace isofront

@@ -1,0 +1,16 @@
+// Where to put the camera.
+#pragma once
+
+#include "core/render/camera.h"
+#include "core/render/find_sources.h"
+#include "core/render/render.h"
+#include "core/render/sketch.h"
+
+namespace isofront {
+
+/// Fits the surface into the viewport. Angles that the options leave open are chosen to show much
+/// of it, and the sources face on. `largest` is the largest finite distance.
+Camera choose_view(const Sketch& sketch, const SourceMarks& sources, float largest,
+                   const RenderOptions& options, Viewport viewport);
+
+}  // namespace isofront

@@ -1,0 +1,13 @@
+// One pass of the surface through the camera.
+#pragma once
+
+#include "core/render/canvas.h"
+#include "core/render/surface_field.h"
+
+namespace isofront {
+
+/// Triangles of a few pixels or less are drawn flat, as they come. The others, whose number the
+/// picture's size bounds, first get smooth normals that stop at creases.
+void draw_surface(SurfaceField& field, const Camera& camera, Canvas& canvas, Workspace& work);
+
+}  // namespace isofront
