@@ -132,13 +132,18 @@ double diffusion_time(const Surface& surface, double smoothing) {
 Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> sources) {
   const Groups outgoing = outgoing_halfedges(surface);
   Levels levels{{}, std::vector<uint32_t>(surface.vertices)};
-  std::vector<bool> seen(surface.vertices);
+  constexpr uint32_t kUnseen = UINT32_MAX;
+  std::vector<uint32_t> level_of(surface.vertices, kUnseen);
   std::vector<uint32_t> front;
   const auto reach = [&](uint32_t v, uint32_t edge) {
-    if (seen[v]) return;
-    seen[v] = true;
-    levels.edge_to_parent[v] = edge;
-    front.push_back(v);
+    if (level_of[v] == kUnseen) {
+      level_of[v] = levels.sets.size();
+      levels.edge_to_parent[v] = edge;
+      front.push_back(v);
+    } else if (level_of[v] == levels.sets.size()) {
+      // The edges at a vertex are in the order of their other ends.
+      levels.edge_to_parent[v] = std::min(levels.edge_to_parent[v], edge);
+    }
   };
   for (const uint32_t source : sources) reach(source, 0);
   while (!front.empty()) {
@@ -178,6 +183,21 @@ std::vector<long double> diffuse_heat(const Surface& surface, const Levels& leve
   return by_vertex;
 }
 
+double heat_residual(const Surface& surface, const Levels& levels, double smoothing,
+                     std::span<const long double> heat) {
+  const HeatSystem system(surface, levels, diffusion_time(surface, smoothing));
+  const size_t sources = levels.sets.front().size();
+  long double squares = 0;
+  for (size_t row = 0; row < system.vertices.size(); ++row) {
+    long double rest = (row < sources ? 1 : 0) - system.diagonal[row] * heat[system.vertices[row]];
+    for (size_t k = system.first[row]; k < system.first[row + 1]; ++k) {
+      rest += system.weights[k] * heat[system.vertices[system.columns[k]]];
+    }
+    squares += rest * rest;
+  }
+  return static_cast<double>(std::sqrt(squares / sources));
+}
+
 std::vector<Triple> edge_targets(const Surface& surface, std::span<const long double> field) {
   std::vector<Triple> targets(surface.faces.size());
 #pragma omp parallel for
@@ -193,8 +213,8 @@ std::vector<Triple> edge_targets(const Surface& surface, std::span<const long do
 // With weights c the augmented Lagrangian is Σ c·(½(x − h)² + λ(w − x) + ½µ(w − x)²). An edge's c
 // cancels in its x and λ steps, and makes the w step a projection in the c-weighted norm.
 std::vector<double> admm(std::span<const Face> faces, std::span<const Triple> targets,
-                         std::span<const double> edge_weights, unsigned iterations,
-                         double penalty) {
+                         std::span<const double> edge_weights, unsigned iterations, double penalty,
+                         Residuals* norms) {
   const Groups sides_of(edge_weights.size(), 3 * faces.size(),
                         [&](size_t side) { return faces[side / 3][side % 3].edge; });
   std::vector<double> x(edge_weights.size());
@@ -238,11 +258,22 @@ std::vector<double> admm(std::span<const Face> faces, std::span<const Triple> ta
   };
 
   update_x();  // With W = Z and λ = 0 this is the paper's start, the mean of an edge's targets.
+  std::vector<double> before;
   for (unsigned iteration = 0; iteration < iterations; ++iteration) {
+    if (norms != nullptr) before = x;
     update_w();
     update_x();
     update_lambda();
   }
+  if (before.empty()) return x;
+
+  Residuals squares;
+  for (size_t side = 0; side < 3 * faces.size(); ++side) {
+    const uint32_t e = faces[side / 3][side % 3].edge;
+    squares.primal += edge_weights[e] * std::pow(w[side / 3][side % 3] - x[e], 2);
+    squares.dual += edge_weights[e] * std::pow(penalty * (x[e] - before[e]), 2);
+  }
+  *norms = {std::sqrt(squares.primal), std::sqrt(squares.dual)};
   return x;
 }
 

@@ -49,7 +49,8 @@ Laplacian cotangent_laplacian(const Surface& surface);
 /// t = smoothing · (mean edge length)².
 double diffusion_time(const Surface& surface, double smoothing);
 
-/// The paper's sets D₀, D₁, …, and the breadth-first tree.
+/// The paper's sets D₀, D₁, …, and the breadth-first tree. The paper leaves the choice of a parent
+/// open; here it is the one with the least index.
 struct Levels {
   std::vector<std::vector<uint32_t>> sets;
   std::vector<uint32_t> edge_to_parent;
@@ -62,16 +63,27 @@ Levels breadth_first_levels(const Surface& surface, std::span<const uint32_t> so
 std::vector<long double> diffuse_heat(const Surface& surface, const Levels& levels,
                                       double smoothing, unsigned sweeps);
 
+/// |u₀ − (A − t·L)u| / |u₀|.
+double heat_residual(const Surface& surface, const Levels& levels, double smoothing,
+                     std::span<const long double> heat);
+
 /// The paper's Z: for each side of each face, h·e, where e runs along the edge (not along the
 /// face's loop) and h is the face's unit gradient of `field`. Pass a field that grows with the
 /// distance: −u, or the logarithm of 1/u.
 std::vector<Triple> edge_targets(const Surface& surface, std::span<const long double> field);
 
+/// ADMM's, after its last iteration.
+struct Residuals {
+  double primal = 0;
+  double dual = 0;
+};
+
 /// The paper's X after `iterations` of ADMM: the change of the distance along each edge.
 /// `edge_weights` scales each edge's term of both the objective and the penalty; it is positive,
-/// has an entry per edge, and is all 1 in the paper.
+/// has an entry per edge, and is all 1 in the paper. `norms` gets the residuals' weighted norms.
 std::vector<double> admm(std::span<const Face> faces, std::span<const Triple> targets,
-                         std::span<const double> edge_weights, unsigned iterations, double penalty);
+                         std::span<const double> edge_weights, unsigned iterations, double penalty,
+                         Residuals* norms = nullptr);
 
 /// Sums `differences` down the breadth-first tree. Vertices outside it are at infinity.
 std::vector<double> integrate(const Surface& surface, const Levels& levels,

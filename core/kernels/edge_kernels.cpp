@@ -57,26 +57,31 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 }
 
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
-                    std::span<const float> compliance, bool first, std::span<float> curl_sums,
+                    std::span<const float> compliance, bool first, const FaceCurls& curls,
                     std::span<float> corrections) {
   for_each_vector(mesh.faces(), [&](auto d, size_t f) HWY_ATTR {
     const auto at = [&](std::span<const float> values, size_t side)
                         HWY_ATTR { return gather(d, values.data(), mesh.sides[side], f); };
-    const auto curl = hn::Sub(hn::Add(at(x, 0), at(x, 1)), at(x, 2));
-    const auto sum = first ? hn::Zero(d) : hn::Add(hn::LoadU(d, &curl_sums[f]), curl);
+    auto curl = hn::Sub(hn::Add(at(x, 0), at(x, 1)), at(x, 2));
+    auto sum = hn::Zero(d);
+    if (first) {
+      hn::StoreU(curl, d, &curls.of_targets[f]);
+    } else {
+      curl = hn::Add(curl, hn::LoadU(d, &curls.of_targets[f]));
+      sum = hn::Add(curl, hn::LoadU(d, &curls.sums[f]));
+    }
     const auto total = hn::Add(hn::Add(at(compliance, 0), at(compliance, 1)), at(compliance, 2));
-    hn::StoreU(sum, d, &curl_sums[f]);
+    hn::StoreU(sum, d, &curls.sums[f]);
     hn::StoreU(hn::Div(hn::Add(sum, curl), total), d, &corrections[f]);
   });
 }
 
-void admm_edge_step(std::span<const float> targets, std::span<const float> mean_corrections,
-                    std::span<const float> compliance, float penalty, std::span<float> x) {
-  const float pull = 1 / (1 + penalty);
+void admm_edge_step(std::span<const float> mean_corrections, std::span<const float> compliance,
+                    float penalty, std::span<float> offsets) {
+  const float kept = penalty / (1 + penalty);
 #pragma omp simd
-  for (size_t e = 0; e < x.size(); ++e) {
-    const float projected = x[e] - compliance[e] * mean_corrections[e];
-    x[e] = projected + pull * (targets[e] - projected);
+  for (size_t e = 0; e < offsets.size(); ++e) {
+    offsets[e] = kept * (offsets[e] - compliance[e] * mean_corrections[e]);
   }
 }
 
@@ -139,14 +144,14 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 }
 
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
-                    std::span<const float> compliance, bool first, std::span<float> curl_sums,
+                    std::span<const float> compliance, bool first, const FaceCurls& curls,
                     std::span<float> corrections) {
-  HWY_DYNAMIC_DISPATCH(admm_face_step)(mesh, x, compliance, first, curl_sums, corrections);
+  HWY_DYNAMIC_DISPATCH(admm_face_step)(mesh, x, compliance, first, curls, corrections);
 }
 
-void admm_edge_step(std::span<const float> targets, std::span<const float> mean_corrections,
-                    std::span<const float> compliance, float penalty, std::span<float> x) {
-  HWY_DYNAMIC_DISPATCH(admm_edge_step)(targets, mean_corrections, compliance, penalty, x);
+void admm_edge_step(std::span<const float> mean_corrections, std::span<const float> compliance,
+                    float penalty, std::span<float> offsets) {
+  HWY_DYNAMIC_DISPATCH(admm_edge_step)(mean_corrections, compliance, penalty, offsets);
 }
 
 void upwind_means(const Stencil& stencil, std::span<const float> phi, std::span<const float> steps,

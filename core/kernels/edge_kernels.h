@@ -30,15 +30,23 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 //
 //   r = x₀ + x₁ − x₂     s ← s + r, except at first     c = (s + r) / Σ compliance
 //   x ← (target + µ·(x − compliance · mean of ±c over the edge's faces)) / (1 + µ)
+//
+// x is kept as its offset from the target. Whole, its rounding would be the dual residual.
 
-/// The face half of an iteration: updates `curl_sums` (s) and gives `corrections` (c).
+struct FaceCurls {
+  std::span<float> of_targets;
+  std::span<float> sums;  ///< s
+};
+
+/// The face half of an iteration: updates `curls` and gives `corrections` (c). `x` is the targets
+/// in the `first` iteration, and the offsets in the others.
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
-                    std::span<const float> compliance, bool first, std::span<float> curl_sums,
+                    std::span<const float> compliance, bool first, const FaceCurls& curls,
                     std::span<float> corrections);
 
-/// The edge half, for the edges of `x`. `mean_corrections` is the mean of ±c.
-void admm_edge_step(std::span<const float> targets, std::span<const float> mean_corrections,
-                    std::span<const float> compliance, float penalty, std::span<float> x);
+/// The edge half, for the edges of `offsets`. `mean_corrections` is the mean of ±c.
+void admm_edge_step(std::span<const float> mean_corrections, std::span<const float> compliance,
+                    float penalty, std::span<float> offsets);
 
 /// For each own slot, the mean of `steps` (by entry) over the neighbours with a smaller φ, weighted
 /// by w·(φ(v) − φ(j)); 0 where there is none.

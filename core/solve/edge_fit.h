@@ -1,6 +1,7 @@
-// Edge targets from the heat, and the ADMM that makes them integrable (Tao et al., section 4).
+// The default preset's edge differences: targets from φ, made integrable by ADMM.
 #pragma once
 
+#include "core/solve/admm.h"
 #include "core/solve/heat.h"
 
 namespace isofront {
@@ -13,13 +14,10 @@ struct FittedBlock {
   std::span<const float> x;  ///< For the inner edges.
 };
 
-/// 1 / an edge's weight in the objective, which so measures slopes. With the paper's equal weights,
-/// short edges take up the errors of long ones.
-inline float compliance_of(float length) { return length * length; }
-
-/// Runs every iteration in one pass over the stream, each trailing the one before, with the result
-/// of iterating in memory. Hands each block to `use`, from any thread. Brings φ's halos up to date.
-void fit_edge_differences(StreamWindow& levels, LogHeat& heat, const SolveOptions& options,
-                          const std::function<void(const FittedBlock&)>& use);
+/// `fit_by_admm` on the direction of ∇φ. Hands each block to `use`, from any thread. Brings φ's
+/// halos up to date.
+Convergence fit_edge_differences(StreamWindow& levels, LogHeat& heat, const SolveOptions& options,
+                                 const std::function<void(const FittedBlock&)>& use,
+                                 Loops* loops = nullptr);
 
 }  // namespace isofront

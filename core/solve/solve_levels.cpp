@@ -2,6 +2,11 @@
 
 #include <fmt/core.h>
 
+#include "core/paper/gauss_seidel.h"
+#include "core/paper/heat_targets.h"
+#include "core/paper/loops.h"
+#include "core/paper/tree_integral.h"
+
 namespace isofront {
 namespace {
 
@@ -11,6 +16,47 @@ void require_range(const char* name, double value, double least, double most) {
       fmt::format("{} must be between {:g} and {:g}, not {:g}", name, least, most, value));
 }
 
+void require(bool condition, const char* otherwise) {
+  if (!condition) throw UsageError(otherwise);
+}
+
+bool has_constraints(const SolveOptions& options) {
+  return options.cycle_constraints || options.source_constraints;
+}
+
+Convergence solve_by_default(StreamWindow& levels, const SolveOptions& options,
+                             const DistanceSink& distances, const LabelSink& labels) {
+  std::unique_ptr<Loops> loops;
+  if (has_constraints(options))
+    loops = std::make_unique<Loops>(levels, *grow_tree(levels), options);
+  LogHeat heat = diffuse_heat(levels, options.smoothing);
+  if (labels) spread_labels(levels, heat, labels);
+  Rises rises(levels);
+  const Convergence reached = fit_edge_differences(
+      levels, heat, options, [&](const FittedBlock& block) { rises.add(block); }, loops.get());
+  loops.reset();
+  integrate_upwind(levels, heat, rises, distances);
+  return reached;
+}
+
+Convergence solve_as_printed(StreamWindow& levels, const SolveOptions& options,
+                             const DistanceSink& distances) {
+  const Field<TreeNode> tree = grow_tree(levels);
+  std::unique_ptr<Loops> loops;
+  if (has_constraints(options)) loops = std::make_unique<Loops>(levels, *tree, options);
+  const SweptHeat heat = gauss_seidel_heat(levels, options);
+  HeatTargets targets(*heat.u);
+  TreeIntegral integral(levels, *tree);
+  Convergence reached = fit_by_admm(levels, targets, loops.get(), options,
+                                    std::bind_front(&TreeIntegral::add, &integral));
+  integral.integrate(distances);
+
+  reached.heat_sweeps = heat.sweeps;
+  reached.heat_residual = heat.residual;
+  reached.converged = reached.converged && heat.converged;
+  return reached;
+}
+
 }  // namespace
 
 void check_options(const SolveOptions& options) {
@@ -18,6 +64,20 @@ void check_options(const SolveOptions& options) {
   require_range("the smoothing", options.smoothing, 0.01, 100);
   require_range("the penalty", options.penalty, 1e-6, 1e12);
   require_range("the number of ADMM iterations", options.admm_iterations, 0, 1e6);
+  require_range("the number of heat sweeps", options.heat_sweeps, 1, 1e9);
+  require_range("the heat tolerance", options.heat_tolerance, 0, 1e6);
+  require_range("the ADMM tolerance", options.admm_tolerance, 0, 1e6);
+  require_range("the heat's check interval", options.heat_check_interval, 1, UINT32_MAX);
+  require_range("ADMM's check interval", options.admm_check_interval, 1, UINT32_MAX);
+
+  const SolveOptions unset;
+  require(options.preset == Preset::kPaper ||
+              (options.heat_sweeps == unset.heat_sweeps && options.heat_tolerance == 0 &&
+               options.heat_check_interval == unset.heat_check_interval),
+          "heat sweeps, a heat tolerance and its check interval belong to the paper preset, since "
+          "the default's heat always converges; add --preset paper, or leave them out");
+  require(options.admm_iterations > 0 || (options.admm_tolerance == 0 && !has_constraints(options)),
+          "constraints and an ADMM tolerance need ADMM; raise --admm-iterations above 0");
 }
 
 size_t least_solve_budget(const LevelStream& stream) {
@@ -26,12 +86,14 @@ size_t least_solve_budget(const LevelStream& stream) {
 
 Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
                          const DistanceSink& distances, const LabelSink& labels) {
-  LogHeat heat = diffuse_heat(levels, options.smoothing);
-  if (labels) spread_labels(levels, heat, labels);
-  Rises rises(levels);
-  fit_edge_differences(levels, heat, options, [&](const FittedBlock& block) { rises.add(block); });
-  integrate_upwind(levels, heat, rises, distances);
-  return {.admm_iterations = options.admm_iterations};
+  if (options.preset == Preset::kDefault)
+    return solve_by_default(levels, options, distances, labels);
+  if (labels) {
+    // The paper has no labels, and its tree does not lead to the nearest source.
+    LogHeat heat = diffuse_heat(levels, options.smoothing);
+    spread_labels(levels, heat, labels);
+  }
+  return solve_as_printed(levels, options, distances);
 }
 
 }  // namespace isofront

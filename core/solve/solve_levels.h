@@ -7,7 +7,7 @@
 
 namespace isofront {
 
-/// Throws `UsageError` for a value outside its range.
+/// Throws `UsageError` for a value outside its range, or one that the preset has no use for.
 void check_options(const SolveOptions& options);
 
 /// The least budget for `solve_levels`, beside the tables of the store and the stream.

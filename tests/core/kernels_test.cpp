@@ -125,9 +125,12 @@ TEST_P(Kernels, GradientNormsAndAdmmSteps) {
 
   for (size_t e = 0; e < x.size(); ++e) x[e] = std::sin(static_cast<float>(e));
   std::vector<float> sums(mesh.faces(), 7);
+  std::vector<float> of_targets(mesh.faces());
   std::vector<float> corrections(mesh.faces());
+  const std::vector<float> no_offsets(x.size());
   for (const bool first : {true, false}) {
-    admm_face_step(mesh, x, mesh.length, first, sums, corrections);
+    admm_face_step(mesh, first ? x : no_offsets, mesh.length, first, {of_targets, sums},
+                   corrections);
     for (size_t f = 0; f < mesh.faces(); ++f) {
       const double sum = first ? 0 : scalar::curl(mesh, x, f);
       ASSERT_NEAR(sums[f], sum, 1e-6);
@@ -136,10 +139,9 @@ TEST_P(Kernels, GradientNormsAndAdmmSteps) {
   }
 
   const std::vector<float> before = x;
-  const std::vector<float> targets(x.size(), 2);
-  admm_edge_step(targets, std::vector<float>(x.size(), 0.25), mesh.length, 9, x);
+  admm_edge_step(std::vector<float>(x.size(), 0.25), mesh.length, 9, x);
   for (size_t e = 0; e < x.size(); ++e) {
-    ASSERT_NEAR(x[e], (2 + 9 * (before[e] - 0.25 * mesh.length[e])) / 10, 1e-5);
+    ASSERT_NEAR(x[e], 9 * (before[e] - 0.25 * mesh.length[e]) / 10, 1e-5);
   }
 }
 
