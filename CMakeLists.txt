@@ -16,6 +16,7 @@ option(ISOFRONT_TESTS "Build the tests" ON)
 option(ISOFRONT_BENCH "Build the benchmarks" ON)
 option(ISOFRONT_PYTHON "Build the Python package, into python/ of the build tree" OFF)
 option(ISOFRONT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(ISOFRONT_LINT "Group all sources for tools/lint.sh" OFF)
 set(ISOFRONT_UNITY "" CACHE STRING "Folders whose sources are compiled several at a time")
 
 include(tools/cmake/dependencies.cmake)

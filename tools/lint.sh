@@ -7,7 +7,7 @@ cd "$root"
 
 require_packages clang-format clang-tidy shellcheck
 require_python_packages -r tools/requirements-lint.txt
-configure_everything build/lint -DISOFRONT_UNITY="bench;core;io;tests;tools;tools/python"
+configure_everything build/lint -DISOFRONT_LINT=ON
 
 folders=(bench core io tests tools)
 find "${folders[@]}" \( -name '*.cpp' -o -name '*.h' \) -exec clang-format --dry-run --Werror {} +
@@ -22,14 +22,8 @@ tidy() {
     --extra-arg=-fno-caret-diagnostics --extra-arg=-fno-openmp "$@"
 }
 
-# clang-tidy spends most of its time in the system's headers, so it reads the groups of a unity
-# build, and then each source that is in none. The groups go first, as they take longest.
-mapfile -t groups < <(sed -n 's/^ *"file": "\(.*_cxx\.cxx\)",\?$/\1/p' build/lint/compile_commands.json)
-{
-  wc -l "${groups[@]}" | sort -rn | sed -n 's/^ *[0-9]* \(.*\.cxx\)$/\1/p'
-  find "${folders[@]/#/$root/}" -name '*.cpp' |
-    grep -vxFf <(sed -n 's/^#include "\(.*\)"$/\1/p' "${groups[@]}")
-} | tidy
+# Every source is in one of these groups (tools/cmake/unity.cmake).
+grep -oP '"file": "\K.*/lint_\w+\.dir/Unity/.*\.cxx' build/lint/compile_commands.json | tidy
 
 # This check sees only the file that it is given, not those which a group includes.
 grep -rlE --include='*.cpp' '^ *namespace \w+ =' "${folders[@]}" |

@@ -4,8 +4,16 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
 
+# Runs a command while no other script of this checkout installs anything.
+in_turn() {
+  mkdir -p "$root/build"
+  (flock 9 && "$@") 9>"$root/build/install.lock"
+}
+
 # Installs those of the named Debian or Ubuntu packages that are missing.
-require_packages() {
+require_packages() { in_turn install_missing "$@"; }
+
+install_missing() {
   if ! command -v apt-get >/dev/null; then
     echo "This is not Debian or Ubuntu; assuming that you have the equivalents of: $*" >&2
     return
@@ -36,6 +44,10 @@ require_packages() {
 # Installs the named PyPI packages into build/venv.
 require_python_packages() {
   require_packages python3 python3-dev python3-venv
+  in_turn install_in_venv "$@"
+}
+
+install_in_venv() {
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
   "$venv/bin/pip" install --quiet --disable-pip-version-check "$@" >&2
 }

@@ -1,4 +1,4 @@
-"""Prints a group for each of the C++ sources given, or "alone", as a CMake list.
+"""Usage: LARGEST_GROUP SOURCE...   Prints the group of each C++ source, as a CMake list.
 
 Sources share a group only if none could see a name of another's anonymous namespace. The sources
 are read as clang-format leaves them: a declaration at namespace scope begins in the first column.
@@ -6,13 +6,13 @@ are read as clang-format leaves them: a declaration at namespace scope begins in
 
 import re
 import sys
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cache
+from itertools import count
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-# More would save little, and leave cores idle at the end.
-LARGEST_GROUP = 14
 
 NOT_CODE = re.compile(
     r"""//[^\n]*|/\*.*?\*/|R"(\w*)\(.*?\)\1"|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'""", re.DOTALL
@@ -21,6 +21,8 @@ ANONYMOUS = re.compile(r"^namespace \{$(.*?)^\}  // namespace$", re.DOTALL | re.
 DECLARATION = re.compile(
     r"^(?!namespace|using namespace|using [\w:]+;|TEST|INSTANTIATE)[\w\[][^(={;]*", re.MULTILINE
 )
+# An unqualified name. Members are found in their class, whatever else has their name.
+USE = re.compile(r"(?<![\w.])(?<!->)(?<!::)\w+")
 
 
 def declared_in(text: str) -> set[str]:
@@ -48,40 +50,44 @@ class Source:
     private: set[str]
     used: set[str]
     headers: frozenset[Path]
-    has_macros: bool
+    stands_alone: bool
 
     @classmethod
     def read(cls, path: Path) -> "Source":
         text = path.read_text(encoding="utf-8")
+        code = NOT_CODE.sub("", text)
+        entries = re.findall(r"^(?:extern .*)?int (\w+)\(", code, re.MULTILINE)
         return cls(
-            private=declared_in("\n".join(ANONYMOUS.findall(text))),
-            used=set(re.findall(r"(?<![\w.])(?<!->)(?<!::)\w+", NOT_CODE.sub("", text))),
+            private=declared_in("\n".join(ANONYMOUS.findall(text))) | set(entries),
+            used=set(USE.findall(code)) | declared_in(text),
             headers=headers_of(path),
-            has_macros=re.search(r"^#define", text, re.MULTILINE) is not None,
+            stands_alone=re.search(r"^#define", code, re.MULTILINE) is not None,
         )
 
     def disturbs(self, other: "Source") -> bool:
         seen = other.used.union(*map(declared_by, other.headers - self.headers))
-        return not self.private.isdisjoint(seen)
+        return self.stands_alone or not self.private.isdisjoint(seen)
 
 
-def group_names(sources: list[Source]) -> list[str]:
-    groups: list[list[Source]] = []
-    places = []
+def group_numbers(sources: list[Source], largest: int) -> list[int]:
+    groups: defaultdict[int, list[Source]] = defaultdict(list)
+
+    def has_room(group: list[Source], source: Source) -> bool:
+        return len(group) < largest and not any(
+            source.disturbs(other) or other.disturbs(source) for other in group
+        )
+
+    numbers = []
     for source in sources:
-        for group in groups:
-            if len(group) < LARGEST_GROUP and not any(
-                a.has_macros or a.disturbs(b)
-                for other in group
-                for a, b in ((source, other), (other, source))
-            ):
-                break
-        else:
-            groups.append(group := [])
-        group.append(source)
-        places.append(next(i for i, known in enumerate(groups) if known is group))
-    return [f"group{place}" if len(groups[place]) > 1 else "alone" for place in places]
+        numbers.append(next(n for n in count() if has_room(groups[n], source)))
+        groups[numbers[-1]].append(source)
+    return numbers
+
+
+def main() -> None:
+    sources = [Source.read(Path(name)) for name in sys.argv[2:]]
+    print(";".join(f"group{number}" for number in group_numbers(sources, int(sys.argv[1]))))
 
 
 if __name__ == "__main__":
-    print(";".join(group_names([Source.read(Path(name)) for name in sys.argv[1:]])))
+    main()
