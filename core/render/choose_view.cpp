@@ -1,5 +1,6 @@
 #include "core/render/choose_view.h"
 
+#include <bitset>
 #include <cmath>
 #include <numbers>
 #include <optional>
@@ -8,9 +9,11 @@
 namespace isofront {
 namespace {
 
-/// A mesh whose thinnest side is below these shares of the next is a relief, or a plane.
-constexpr double kRelief = 0.35;
+/// A mesh is a plane if its thinnest side is below the first share of the next. It is a relief,
+/// such as a terrain, if that side is below the second and it covers the third share of its base.
 constexpr double kPlane = 0.02;
+constexpr double kRelief = 0.4;
+constexpr double kReliefCover = 0.7;
 /// The share of the viewport that the mesh fills.
 constexpr double kFill = 0.94;
 
@@ -96,6 +99,15 @@ Angles best_angles(const Sketch& sketch, float largest, size_t up, const RenderO
   return std::ranges::max(views, {}, merit).first;
 }
 
+/// The share of the bounds that the surface covers, seen along an axis.
+double cover_along(size_t axis, const Sketch& sketch) {
+  std::bitset<size_t{Sketch::kSide} * Sketch::kSide> covered;
+  sketch.for_each_cell([&](const Sketch::Cell& cell) {
+    covered.set(cell.place[(axis + 1) % 3] + Sketch::kSide * cell.place[(axis + 2) % 3]);
+  });
+  return static_cast<double>(covered.count()) / covered.size();
+}
+
 std::array<Point, 3> choose_axes(const Sketch& sketch, float largest,
                                  const RenderOptions& options) {
   const Point size = between(sketch.bounds().low, sketch.bounds().high);
@@ -103,7 +115,8 @@ std::array<Point, 3> choose_axes(const Sketch& sketch, float largest,
   std::ranges::stable_sort(by_size, {}, [&](size_t axis) { return size[axis]; });
   const size_t thinnest = by_size[0];
   const bool plane = size[thinnest] <= kPlane * size[by_size[1]];
-  const bool relief = size[thinnest] <= kRelief * size[by_size[1]];
+  const bool relief = plane || (size[thinnest] <= kRelief * size[by_size[1]] &&
+                                cover_along(thinnest, sketch) >= kReliefCover);
   const size_t up = options.up ? static_cast<size_t>(*options.up) : relief ? thinnest : 1;
 
   if (relief && up == thinnest) {

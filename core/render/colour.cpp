@@ -18,7 +18,7 @@ constexpr Controls kLagoon{{0.11, 0.19, 0.06, 0.09, 0.15}, {103, 140, 205, 245, 
 constexpr Controls kEmber{{0.08, 0.105, 0.18, 0.2, 0.14}, {100, 68, 20, -25, -62}};
 /// The dark end is light enough to show shading and isolines.
 constexpr double kLightest = 0.96;
-constexpr double kDarkest = 0.46;
+constexpr double kDarkest = 0.48;
 
 double bezier(std::array<double, 5> points, double t) {
   for (size_t count = points.size() - 1; count > 0; --count) {

@@ -8,8 +8,10 @@ namespace {
 
 constexpr double kSortShare = 0.1;
 constexpr uint64_t kExpectedZeros = 1U << 16U;
-/// As a share of a face's size: far above float rounding, and six digits of text.
-constexpr double kTolerance = 1e-3;
+/// As shares of a face's size: how far outside it a source on its edge may seem, and how far the
+/// distances may be off. That is little more than float rounding, so they do not agree by chance.
+constexpr double kOverhang = 1e-3;
+constexpr double kTolerance = 2e-6;
 
 /// The point of a face from which its corners are at `distances`, if there is one. A source inside
 /// a face leaves no zero in the field, only this.
@@ -29,7 +31,7 @@ std::optional<Point> trilaterate(const std::array<Point, 3>& corners,
   const double determinant = uu * vv - uv * uv;
   const double s = (pu * vv - pv * uv) / determinant;
   const double t = (pv * uu - pu * uv) / determinant;
-  if (!(s >= -kTolerance && t >= -kTolerance && s + t <= 1 + kTolerance)) return {};
+  if (!(s >= -kOverhang && t >= -kOverhang && s + t <= 1 + kOverhang)) return {};
   const Point point = moved(moved(corners[0], u, s), v, t);
   for (size_t i = 0; i < 3; ++i) {
     const double error = std::abs(distance_between(corners[i], point) - distances[i]);

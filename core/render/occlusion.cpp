@@ -14,7 +14,7 @@ constexpr int kTile = 4;
 constexpr float kReach = 0.13F;
 /// The sine of the angle below which a point hides nothing; facets stay under it.
 constexpr float kHorizon = 0.12F;
-constexpr float kStrength = 2.6F;
+constexpr float kStrength = 3.2F;
 
 /// A sunflower spiral in the unit disc, denser in the middle, dealt to the tile's cells in turn.
 const auto kSpiral = [] {

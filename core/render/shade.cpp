@@ -13,13 +13,15 @@ constexpr Direction kKey{-0.46F, -0.58F, 0.672F};
 constexpr Direction kFill{0.78F, 0.1F, 0.618F};
 constexpr Direction kGlint{-0.2515F, -0.3172F, 0.9144F};
 /// They sum to about 1 on a face that is seen squarely, which so has the legend's colour.
-constexpr float kSkyLight = 0.3F;
-constexpr float kKeyLight = 0.7F;
-constexpr float kFillLight = 0.14F;
-constexpr float kGlintLight = 0.07F;
+constexpr float kSkyLight = 0.33F;
+constexpr float kKeyLight = 0.82F;
+constexpr float kFillLight = 0.15F;
+constexpr float kGlintLight = 0.06F;
+/// The share of a shadow that light from the surface round it fills again.
+constexpr float kBounce = 0.4F;
 
 /// An isoline's width in pens, and the share of the light that it lets through.
-constexpr float kLineWidth = 1.6F;
+constexpr float kLineWidth = 1.8F;
 constexpr float kLineLight = 0.14F;
 
 float cosine(const Direction& a, const Direction& b) {
@@ -38,8 +40,13 @@ Rgb lit(Rgb colour, const Direction& normal, float openness) {
   const float lamps = kKeyLight * soft_light(normal, kKey) + kFillLight * soft_light(normal, kFill);
   float glint = std::max(0.5F, cosine(normal, kGlint));
   for (int squarings = 0; squarings < 5; ++squarings) glint *= glint;
-  return (sky * openness + lamps * (0.3F + 0.7F * openness)) * colour +
-         kGlintLight * glint * openness * kWhite;
+  const float direct = sky * openness + lamps * (0.25F + 0.75F * openness);
+  const float light = std::min(direct, 1 + (direct - 1) / 2);
+  // Bounced light has the surface's own colour, which keeps yellow from going grey in the shade.
+  const auto reflect = [&](float share) {
+    return light * share / (1 - kBounce * share * (1 - light)) + kGlintLight * glint * openness;
+  };
+  return {reflect(colour.red), reflect(colour.green), reflect(colour.blue)};
 }
 
 /// The field's change per sample along one axis. Of the two sides it takes the gentler, since the
@@ -82,12 +89,19 @@ Rgb shade_pixel(int x, int y, const SampleGrid& grid, const Occlusion& occlusion
   Rgb sum;
   int covered = 0;
   float ink = 0;
+  // Occlusion is looked up again only where the depth jumps within the pixel.
+  float openness = 1;
+  float openness_depth = INFINITY;
   for (int v = kSamples * y; v < kSamples * (y + 1); ++v) {
     for (int u = kSamples * x; u < kSamples * (x + 1); ++u) {
       const Sample& sample = grid(u, v);
       if (sample.empty()) continue;
       const Rgb colour = scale.ramp.of(sample.distance, scale.largest);
-      sum = sum + lit(colour, sample.normal(), occlusion.openness(u, v, sample));
+      if (std::abs(sample.depth - openness_depth) > 4 * kSamples) {
+        openness = occlusion.openness(u, v, sample);
+        openness_depth = sample.depth;
+      }
+      sum = sum + lit(colour, sample.normal(), openness);
       ink += isoline_cover(grid, u, v, scale);
       ++covered;
     }

@@ -13,9 +13,10 @@ Sketch::Sketch(const Box& bounds, io::Budget& budget)
 }
 
 Sketch::Cell Sketch::cell(size_t index) const {
-  Cell cell{bounds_.low, least_[index]};
+  Cell cell{{}, bounds_.low, least_[index]};
   for (size_t axis = 0; axis < 3; ++axis, index /= kSide) {
-    cell.centre[axis] += (static_cast<double>(index % kSide) + 0.5) * cell_size_[axis];
+    cell.place[axis] = index % kSide;
+    cell.centre[axis] += (static_cast<double>(cell.place[axis]) + 0.5) * cell_size_[axis];
   }
   return cell;
 }

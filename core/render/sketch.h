@@ -13,6 +13,7 @@ class Sketch {
   static constexpr int kSide = 64;
 
   struct Cell {
+    std::array<size_t, 3> place;  ///< In cells.
     Point centre;
     float distance;
   };
