@@ -26,6 +26,8 @@ class PagedBlocks final : public Pages {
   [[nodiscard]] Pinned<View> read(size_t page) {
     return {*this, page, false, [](const LoadedBlock& data) { return view(data.bytes()); }};
   }
+  /// For a block that will not be needed again.
+  void drop(size_t page) { discard(page); }
   void prefetch(size_t page) const { blocks_.file.prefetch(block_of(page)); }
   [[nodiscard]] size_t footprint(size_t page) const override {
     return blocks_.file.footprint(block_of(page));

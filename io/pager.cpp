@@ -33,9 +33,19 @@ void Pager::set_capacity(size_t bytes) {
   if (failure_) std::rethrow_exception(failure_);
 }
 
+bool Pager::Entry::try_pin(bool write) {
+  const uint32_t marks = write ? kUsed | kDirty : kUsed;
+  for (uint32_t seen = state.load(std::memory_order_relaxed); (seen & kReady) != 0;) {
+    if (state.compare_exchange_weak(seen, (seen | marks) + kPin, std::memory_order_acquire)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 Pager::Lock Pager::settle(const Pages& pages, size_t page) {
   Lock lock(mutex_);
-  while (pages.resident_[page] && pages.frames_[page]->moving) {
+  while (pages.entries_[page].state == Entry::kMoving) {
     lock.unlock();
     std::this_thread::yield();
     lock.lock();
@@ -43,79 +53,85 @@ Pager::Lock Pager::settle(const Pages& pages, size_t page) {
   return lock;
 }
 
-void Pager::forget(Frames& list, Frames::iterator frame) {
-  frame->pages->resident_[frame->page] = false;
-  list.erase(frame);
-}
-
 void Pager::evict(Lock& lock) {
-  while (!idle_.empty() && !failure_ && (used_ > grant_.bytes() || idle_.size() > kMostFrames)) {
-    const auto victim = idle_.begin();
-    busy_.splice(busy_.end(), idle_, victim);
-    victim->moving = true;
+  // Two turns of the clock reach every page that is not pinned.
+  for (size_t passed = 0; passed < 2 * ready_.size() && !failure_ &&
+                          (used_ > grant_.bytes() || ready_.size() > kMostFrames);) {
+    const auto victim = ready_.begin();
+    Entry& entry = victim->pages->entries_[victim->page];
+    uint32_t seen = entry.state.fetch_and(~uint32_t{Entry::kUsed});
+    if (seen >= Entry::kPin || (seen & Entry::kUsed) != 0 ||
+        !entry.state.compare_exchange_strong(seen, Entry::kMoving)) {
+      ready_.splice(ready_.end(), ready_, victim);
+      ++passed;
+      continue;
+    }
+    moving_.splice(moving_.end(), ready_, victim);
     used_ -= victim->footprint;
     unlocked(lock, [&] {
       const LoadedBlock data = std::move(victim->data);
-      if (victim->dirty) victim->pages->save(victim->page, data.bytes());
+      if ((seen & Entry::kDirty) != 0) victim->pages->save(victim->page, data.bytes());
     });
-    forget(busy_, victim);
+    moving_.erase(victim);
+    entry.state = 0;
+    passed = 0;
   }
 }
 
-Pager::Frames::iterator Pager::pin(Pages& pages, size_t page, bool write) {
+void Pager::load_and_pin(Pages& pages, size_t page, bool write) {
   Lock lock = settle(pages, page);
   if (failure_) std::rethrow_exception(failure_);
-  Frames::iterator& frame = pages.frames_[page];
-  if (pages.resident_[page]) {
-    if (frame->pins == 0) busy_.splice(busy_.end(), idle_, frame);
-  } else {
-    frame = busy_.insert(busy_.end(), {&pages, page, pages.footprint(page) + kFrameBytes, {}});
-    pages.resident_[page] = true;
-    used_ += frame->footprint;
-    evict(lock);
-    if (!failure_) unlocked(lock, [&] { frame->data = pages.load(page); });
-    if (failure_) {
-      used_ -= frame->footprint;
-      forget(busy_, frame);
-      std::rethrow_exception(failure_);
-    }
-    frame->moving = false;
-  }
-  ++frame->pins;
-  frame->dirty |= write;
-  return frame;
-}
+  Entry& entry = pages.entries_[page];
+  if (entry.try_pin(write)) return;
 
-void Pager::unpin(Frames::iterator frame) {
-  const std::lock_guard lock(mutex_);
-  if (--frame->pins == 0) idle_.splice(idle_.end(), busy_, frame);
+  const auto frame =
+      moving_.insert(moving_.end(), {&pages, page, pages.footprint(page) + kFrameBytes, {}});
+  entry.state = Entry::kMoving;
+  used_ += frame->footprint;
+  evict(lock);
+  if (!failure_) unlocked(lock, [&] { frame->data = pages.load(page); });
+  if (failure_) {
+    used_ -= frame->footprint;
+    moving_.erase(frame);
+    entry.state = 0;
+    std::rethrow_exception(failure_);
+  }
+  ready_.splice(ready_.end(), moving_, frame);
+  entry.frame = frame;
+  entry.state = Entry::kReady | Entry::kPin | (write ? uint32_t{Entry::kDirty} : 0);
 }
 
 void Pager::discard(Pages& pages, size_t page) {
-  LoadedBlock data;  // Freed after the lock is released.
   Lock lock = settle(pages, page);
-  if (!pages.resident_[page]) return;
-  const auto frame = pages.frames_[page];
-  data = std::move(frame->data);
-  used_ -= frame->footprint;
-  forget(idle_, frame);
+  Entry& entry = pages.entries_[page];
+  uint32_t seen = entry.state;
+  if (seen == 0 || seen >= Entry::kPin ||
+      !entry.state.compare_exchange_strong(seen, Entry::kMoving)) {
+    return;
+  }
+  Frames gone;
+  gone.splice(gone.end(), ready_, entry.frame);
+  used_ -= gone.front().footprint;
+  lock.unlock();
+  gone.clear();  // Before anyone maps the page again.
+  entry.state = 0;
 }
 
 void Pager::retire(Pages& pages, size_t page) {
   const Lock lock = settle(pages, page);
-  if (pages.resident_[page] && pages.frames_[page]->pins == 0) {
-    idle_.splice(idle_.begin(), idle_, pages.frames_[page]);
+  Entry& entry = pages.entries_[page];
+  if (entry.state.fetch_and(~uint32_t{Entry::kUsed}) != 0) {
+    ready_.splice(ready_.begin(), ready_, entry.frame);
   }
 }
 
 Pages::Pages(Pager& pager, size_t count)
     : pager_(pager),
-      grant_(pager.budget_.take(count * (sizeof(Pager::Frames::iterator) + 1), "a page table")),
-      frames_(count),
-      resident_(count) {}
+      grant_(pager.budget_.take(count * sizeof(Pager::Entry), "a page table")),
+      entries_(count) {}
 
 Pages::~Pages() {
-  for (size_t page = 0; page < frames_.size(); ++page) discard(page);
+  for (size_t page = 0; page < entries_.size(); ++page) discard(page);
 }
 
 }  // namespace isofront::io

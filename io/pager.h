@@ -5,6 +5,7 @@
 
 #include <tbb/spin_mutex.h>
 
+#include <atomic>
 #include <exception>
 #include <list>
 #include <mutex>
@@ -17,8 +18,9 @@ namespace isofront::io {
 
 class Pages;
 
-/// Keeps the most recently used pages of several `Pages` resident, up to one capacity. Pages in
-/// use are never evicted, so their users must account for them too. Thread-safe.
+/// Keeps the recently used pages of several `Pages` resident, up to one capacity, by the clock
+/// algorithm. Pages in use are never evicted, so their users must account for them too.
+/// Thread-safe; pinning a resident page takes no lock.
 class Pager {
  public:
   explicit Pager(Budget& budget) : budget_(budget) {}
@@ -36,17 +38,28 @@ class Pager {
     size_t page = 0;
     size_t footprint = 0;
     LoadedBlock data;
-    unsigned pins = 0;
-    bool moving = true;  // Being loaded or evicted, outside the lock.
-    bool dirty = false;
   };
   using Frames = std::list<Frame>;
   using Lock = std::unique_lock<tbb::spin_mutex>;
 
-  Frames::iterator pin(Pages& pages, size_t page, bool write);
-  void unpin(Frames::iterator frame);
+  /// A page's place in the window. Its state is 0 while it is absent.
+  struct Entry {
+    enum State : uint32_t {
+      kMoving = 1,  // Being loaded or evicted, outside the lock.
+      kReady = 2,
+      kUsed = 4,  // Since the clock last passed.
+      kDirty = 8,
+      kPin = 16  // The higher bits count the pins.
+    };
+
+    bool try_pin(bool write);
+
+    std::atomic<uint32_t> state{0};
+    Frames::iterator frame;
+  };
+
+  void load_and_pin(Pages& pages, size_t page, bool write);
   void evict(Lock& lock);
-  static void forget(Frames& list, Frames::iterator frame);
   void discard(Pages& pages, size_t page);
   void retire(Pages& pages, size_t page);
   /// Takes the lock at a moment when the page is not moving.
@@ -58,24 +71,23 @@ class Pager {
   Grant grant_;
   size_t used_ = 0;
   tbb::spin_mutex mutex_;  // Never held during I/O.
-  Frames idle_;            // Least recently used first.
-  Frames busy_;
+  Frames ready_;           // The clock's hand is at the first.
+  Frames moving_;
   std::exception_ptr failure_;  // A page may have been lost, so every later request fails too.
 };
 
 /// Holds a page resident.
 class Pin {
  public:
-  Pin(Pager& pager, Pager::Frames::iterator frame) : pager_(pager), frame_(frame) {}
+  explicit Pin(Pager::Entry& entry) : entry_(entry) {}
   Pin(const Pin&) = delete;
   Pin& operator=(const Pin&) = delete;
-  ~Pin() { pager_.unpin(frame_); }
+  ~Pin() { entry_.state.fetch_sub(Pager::Entry::kPin, std::memory_order_release); }
 
-  [[nodiscard]] const LoadedBlock& data() const { return frame_->data; }
+  [[nodiscard]] const LoadedBlock& data() const { return entry_.frame->data; }
 
  private:
-  Pager& pager_;
-  Pager::Frames::iterator frame_;
+  Pager::Entry& entry_;
 };
 
 /// A pinned page together with a typed view of it.
@@ -98,7 +110,8 @@ class Pages {
   virtual ~Pages();
 
   [[nodiscard]] Pin pin(size_t page, bool write) {
-    return {pager_, pager_.pin(*this, page, write)};
+    if (!entries_[page].try_pin(write)) pager_.load_and_pin(*this, page, write);
+    return Pin(entries_[page]);
   }
   [[nodiscard]] virtual size_t footprint(size_t page) const = 0;
 
@@ -106,7 +119,7 @@ class Pages {
   void retire(size_t page) { pager_.retire(*this, page); }
 
  protected:
-  /// Frees a page that nobody has pinned, without saving it.
+  /// Frees a page without saving it, unless it is pinned.
   void discard(size_t page) { pager_.discard(*this, page); }
 
  private:
@@ -116,8 +129,7 @@ class Pages {
 
   Pager& pager_;
   Grant grant_;
-  std::vector<Pager::Frames::iterator> frames_;
-  std::vector<bool> resident_;  // Under the pager's lock, like frames_.
+  std::vector<Pager::Entry> entries_;
 };
 
 template <class View>

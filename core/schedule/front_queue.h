@@ -20,6 +20,8 @@ class FrontQueue {
 
   FrontQueue(const PieceGraph& graph, const FrontStage& stage, size_t window_bytes);
 
+  /// Whether the window has room set aside for the piece.
+  [[nodiscard]] bool is_member(PieceId piece) const { return states_[piece].member; }
   void wake(const Wakes& wakes);
   /// Pieces that touch neither each other nor an unfinished visit. If there is no such visit, it is
   /// empty only when no work is left.

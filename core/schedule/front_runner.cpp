@@ -18,6 +18,7 @@ FrontRunner::FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes
       work_(work),
       queue_(graph, stage, window_bytes),
       fetched_(graph.size()),
+      loaded_(graph.size()),
       last_worker_(graph.size()) {
   queue_.wake(seeds);
   issue();
@@ -39,6 +40,10 @@ void FrontRunner::retire() {
   while (!issued_.empty() && issued_.front().done) {
     queue_.finish(issued_.front().visit.piece);
     queue_.wake(issued_.front().wakes);
+    for (const Wakes::Wake& wake : issued_.front().wakes.all()) {
+      if (!loaded_[wake.piece] && queue_.is_member(wake.piece)) woken_.push_back(wake.piece);
+    }
+    while (!woken_.empty() && loaded_[woken_.front()]) woken_.pop_front();
     issued_.pop_front();
     if (issued_.size() <= refill_size_) issue();
   }
@@ -55,9 +60,19 @@ FrontRunner::Issued* FrontRunner::claim(size_t worker) {
   }
   if (chosen != nullptr) {
     chosen->started = true;
+    loaded_[chosen->visit.piece] = true;
     last_worker_[chosen->visit.piece] = static_cast<uint16_t>(worker);
   }
   return chosen;
+}
+
+std::optional<PieceId> FrontRunner::claim_load() {
+  for (; !woken_.empty(); woken_.pop_front()) {
+    if (loaded_[woken_.front()]) continue;
+    loaded_[woken_.front()] = true;
+    return woken_.front();
+  }
+  return std::nullopt;
 }
 
 void FrontRunner::work(size_t worker) {
@@ -66,10 +81,12 @@ void FrontRunner::work(size_t worker) {
     while (!issued_.empty() && !failed_) {
       const uint64_t changes = changes_;
       Issued* issued = claim(worker);
+      const auto to_load = issued == nullptr ? claim_load() : std::nullopt;
       lock.unlock();
       if (issued == nullptr) {
+        if (to_load) stage_.load(*to_load);
         // A visit is over sooner than a sleeping thread wakes.
-        while (changes_ == changes) std::this_thread::yield();
+        while (!to_load && changes_ == changes) std::this_thread::yield();
         lock.lock();
         continue;
       }

@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <deque>
+#include <optional>
 
 #include "core/schedule/front_queue.h"
 
@@ -32,6 +33,7 @@ class FrontRunner {
   void issue();
   void retire();
   Issued* claim(size_t worker);
+  std::optional<PieceId> claim_load();
 
   const PieceGraph& graph_;
   FrontStage& stage_;
@@ -42,6 +44,8 @@ class FrontRunner {
   std::deque<Issued> issued_;
   size_t refill_size_ = 0;
   std::vector<bool> fetched_;
+  std::vector<bool> loaded_;
+  std::deque<PieceId> woken_;  // For the first time; an idle worker loads them.
   std::vector<uint16_t> last_worker_;
   bool failed_ = false;
 };

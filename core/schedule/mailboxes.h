@@ -20,6 +20,7 @@ class Mailboxes {
       : graph_(scheduler.graph()),
         element_(element),
         unsent_(unsent),
+        grant_(scheduler.take(graph_.seam_count(), "mailboxes")),
         changed_(graph_.seam_count()),
         outboxes_(scheduler.field<T>(
             [this](size_t piece) { return graph_.export_count(piece, element_); })) {}
@@ -73,6 +74,7 @@ class Mailboxes {
   const PieceGraph& graph_;
   Element element_;
   std::optional<T> unsent_;
+  io::Grant grant_;
   std::vector<uint8_t> changed_;  // By seam, from the sender's side.
   Field<T> outboxes_;
 };

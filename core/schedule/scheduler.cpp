@@ -11,7 +11,7 @@ namespace {
 constexpr size_t kThreadDivisor = 8;
 /// Per piece: the scheduler's own state, and the page tables of the most demanding stage.
 constexpr size_t kQueueBytesPerPiece = 64;
-constexpr size_t kPageTableBytesPerPiece = 192;
+constexpr size_t kPageTableBytesPerPiece = 288;
 /// Left free beside the window, for what a stage takes between two runs of the scheduler.
 constexpr size_t kHeadroomBytes = io::kMiB;
 /// A sweep runs about this many steps at once: enough for the threads, yet a short run of pieces.

@@ -55,6 +55,9 @@ class FrontStage {
   /// The bytes that the piece's visits need resident.
   [[nodiscard]] virtual size_t footprint(PieceId piece) const = 0;
   virtual void prefetch(PieceId piece) = 0;
+  /// Maps or unpacks the blocks of a piece that the front is about to enter. Any visit may be
+  /// running meanwhile.
+  virtual void load(PieceId /*piece*/) {}
 };
 
 /// A stage of a fixed number of steps, each of which reads the neighbours' step before.

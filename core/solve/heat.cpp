@@ -92,6 +92,10 @@ class Diffusion final : public FrontStage {
     levels_.stencils.prefetch(b);
     levels_.meshes.prefetch(b);
   }
+  void load(PieceId b) override {
+    (void)levels_.stencils.read(b);
+    (void)levels_.meshes.read(b);
+  }
 
   [[nodiscard]] uint64_t updates() const { return updates_; }
 

@@ -12,6 +12,7 @@ class DistanceRule {
  public:
   using Value = double;
   static constexpr double kUnknown = -1;
+  static constexpr bool kLastPass = true;
 
   struct Mean {
     double sum = 0;

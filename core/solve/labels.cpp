@@ -19,6 +19,7 @@ class LabelRule {
  public:
   using Value = Origin;
   static constexpr Origin kUnknown{};
+  static constexpr bool kLastPass = false;
 
   class Mean {
    public:

@@ -39,6 +39,13 @@ struct StreamWindow {
     return found;
   }
 
+  /// Unmaps a block that is finished for good, so that no single thread has them all left to do.
+  void drop(PieceId block) {
+    stencils.drop(block);
+    meshes.drop(block);
+    ids.drop(block);
+  }
+
   const LevelStream& blocks;
   const Seeds& all_seeds;
   Scheduler scheduler;

@@ -13,6 +13,7 @@ namespace isofront {
 /// A `Rule` says what the values are:
 ///
 ///   Value, kUnknown               the value's type, and what no vertex gets
+///   kLastPass                     whether the stream is needed no more after it
 ///   Mean                          add(weight, value) takes each neighbour; the weight is in
 ///                                 proportion to w·(φ(v) − φ(j)), and 0 unless j is upwind
 ///   open(block, phi, values)      returns a function (slot, Mean) → Value
@@ -48,8 +49,7 @@ class UpwindPass final : public FrontStage {
     Wakes wakes = settle(b);
     if (left_[b] > 0) return wakes;
     rule_.finish(levels_.ids.read(b).ids, values_->read(b).first(levels_.blocks[b].owned));
-    levels_.ids.retire(b);
-    levels_.stencils.retire(b);
+    Rule::kLastPass ? levels_.drop(b) : levels_.stencils.retire(b);
     for (io::ScratchPages* pages : consumed_) pages->release(b);
     return wakes;
   }
@@ -72,6 +72,7 @@ class UpwindPass final : public FrontStage {
       if (pages != &phi_) pages->prefetch(b);
     }
   }
+  void load(PieceId b) override { (void)levels_.stencils.read(b); }
 
  private:
   /// No work is ever in vain here, so the stride only keeps the front together.

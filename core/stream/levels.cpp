@@ -91,6 +91,7 @@ class LevelSearch final : public FrontStage {
     return adjacency_.footprint(p) + levels_.footprint(p);
   }
   void prefetch(PieceId p) override { meshes_.prefetch(p); }
+  void load(PieceId p) override { (void)adjacency_.read(p); }
 
  private:
   io::Buffer build_adjacency(PieceId p) {
