@@ -52,7 +52,8 @@ Buffer BlockBuilder::finish() const {
   for (const Pending& array : arrays_) size += padded_bytes(array.entry);
   Buffer block(round_up(size, kPageBytes));
   std::byte* bytes = block.bytes().data();
-  std::memset(bytes, 0, block.bytes().size());
+  std::memset(bytes, 0, offset);
+  std::memset(bytes + size, 0, block.bytes().size() - size);
 
   *reinterpret_cast<uint64_t*>(bytes) = arrays_.size();
   auto* table = reinterpret_cast<ArrayEntry*>(bytes + kTableStart);
@@ -64,7 +65,9 @@ Buffer BlockBuilder::finish() const {
     } else {
       std::copy_n(static_cast<const std::byte*>(data), entry.count * entry.width, bytes + offset);
     }
+    const size_t end = offset + entry.count * entry.width;
     offset += padded_bytes(entry);
+    std::memset(bytes + end, 0, offset - end);
   }
   return block;
 }

@@ -75,7 +75,11 @@ std::vector<float> cotan_weights(const LocalMesh& mesh) {
 
 std::vector<uint8_t> used_vertices(const LocalMesh& mesh, size_t vertices) {
   std::vector<uint8_t> used(vertices);
-  for (size_t e = 0; e < mesh.edges(); ++e) used[mesh.from[e]] = used[mesh.to[e]] = 1;
+  uint8_t* const marks =
+      used.data();  // Copies, since a store of a byte could change anything else.
+  for (const Indices ends : {mesh.from, mesh.to}) {
+    for (size_t e = 0; e < ends.size(); ++e) marks[ends[e]] = 1;
+  }
   return used;
 }
 

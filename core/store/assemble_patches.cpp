@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 
 #include "core/mesh/group_by.h"
 #include "core/store/patch_file.h"
@@ -61,53 +62,93 @@ class Ranks {
   std::vector<uint32_t> halo_;
 };
 
-/// Sorts all sides by their ends and lengths, and makes an edge of each run of equal ones.
-LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
-  struct Key {
-    uint32_t from;
-    uint32_t to;
-    float length;
-    bool operator==(const Key&) const = default;
-  };
-  const size_t count = faces.size();
-  std::vector<Key> keys(3 * count);  // Side i of face f is at i × count + f.
-  for (size_t f = 0; f < count; ++f) {
+/// A side of a face, between two ranks.
+struct RankedSide {
+  uint32_t from;
+  uint32_t to;
+  uint32_t place;  ///< 3 × face + its number in a `LocalMesh`.
+};
+
+/// Two passes of a radix sort, by `to` and then by `from`. Fills `lengths` by place.
+std::unique_ptr<RankedSide[]> sort_sides(std::span<const FinishedFace> faces, const Ranks& ranks,
+                                         std::span<float> lengths) {
+  std::vector<std::array<uint32_t, 3>> corners(faces.size());  // In rising order.
+  std::vector<uint32_t> next_from(ranks.count() + 1);
+  std::vector<uint32_t> next_to(ranks.count() + 1);
+  for (size_t f = 0; f < faces.size(); ++f) {
     std::array<uint32_t, 3> rank{};
     std::ranges::transform(faces[f].corners, rank.begin(),
                            [&](StoreId id) { return ranks.rank(id); });
     for (size_t i = 0; i < 3; ++i) {
-      const uint32_t a = rank[(i + 1) % 3];
-      const uint32_t b = rank[(i + 2) % 3];
+      const size_t below =
+          size_t{rank[(i + 1) % 3] < rank[i]} + size_t{rank[(i + 2) % 3] < rank[i]};
+      corners[f][below] = rank[i];
       // Opposite the least corner is side 1, opposite the middle side 2, opposite the greatest 0.
-      const size_t side = (1 + size_t{a < rank[i]} + size_t{b < rank[i]}) % 3;
-      keys[side * count + f] = {std::min(a, b), std::max(a, b), faces[f].lengths[i]};
+      lengths[3 * f + (below + 1) % 3] = faces[f].lengths[i];
+      next_from[rank[i] + 1] += 2 - below;
+      next_to[rank[i] + 1] += below;
     }
   }
-  auto order =
-      group_by(first_numbers(keys.size()), ranks.count(), [&](auto s) { return keys[s].to; }).items;
-  order = group_by(order, ranks.count(), [&](auto s) { return keys[s].from; }).items;
+  std::partial_sum(next_from.begin(), next_from.end(), next_from.begin());
+  std::partial_sum(next_to.begin(), next_to.end(), next_to.begin());
 
+  const auto by_to = std::make_unique_for_overwrite<RankedSide[]>(lengths.size());
+  for (uint32_t place = 0; const auto& [p, q, r] : corners) {
+    by_to[next_to[q]++] = {p, q, place++};
+    by_to[next_to[r]++] = {q, r, place++};
+    by_to[next_to[r]++] = {p, r, place++};
+  }
+  auto sorted = std::make_unique_for_overwrite<RankedSide[]>(lengths.size());
+  for (size_t i = 0; i < lengths.size(); ++i) sorted[next_from[by_to[i].from]++] = by_to[i];
+  return sorted;
+}
+
+/// Sorts all sides by their ends and lengths, and makes an edge of each run of equal ones.
+LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
+  std::vector<float> lengths(3 * faces.size());
+  const auto storage = sort_sides(faces, ranks, lengths);
+  const std::span sides(storage.get(), lengths.size());
+  const auto ends = [](const RankedSide& side) { return uint64_t{side.from} << 32U | side.to; };
+  const auto key = [&](const RankedSide& side) {
+    return std::pair(ends(side), lengths[side.place]);
+  };
+
+  // Without branches: a side begins a new edge half the time.
   LocalMeshData mesh;
-  for (auto& side : mesh.sides) side.resize(count);
-  for (auto run = order.begin(); run != order.end();) {
-    const Key first = keys[*run];
-    auto end = run + 1;
-    bool one_length = true;
-    for (; end != order.end() && keys[*end].to == first.to && keys[*end].from == first.from;
-         ++end) {
-      one_length &= keys[*end].length == first.length;
+  for (auto& side : mesh.sides) side.resize(faces.size());
+  std::vector<uint32_t> firsts(sides.size() + 1);  // By edge: its first side.
+  uint32_t edges = 0;
+  const auto number_edges = [&] {
+    bool in_order = true;
+    std::pair<uint64_t, float> last;
+    edges = 0;
+    for (uint32_t i = 0; i < sides.size(); ++i) {
+      const auto next = key(sides[i]);
+      in_order &= int{next.first != last.first} + int{next.second >= last.second} > 0;
+      firsts[edges] = i;
+      edges += int{next.first != last.first} | int{next.second != last.second};
+      mesh.sides[sides[i].place % 3][sides[i].place / 3] = edges - 1;
+      last = next;
     }
-    if (!one_length) std::ranges::sort(run, end, {}, [&](auto s) { return keys[s].length; });
-    for (float length = 0; run != end; ++run) {
-      if (keys[*run].length != length) {
-        length = keys[*run].length;
-        mesh.from.push_back(ranks.local(first.from));
-        mesh.to.push_back(ranks.local(first.to));
-        mesh.length.push_back(length);
-      }
-      const size_t side = size_t{*run >= count} + size_t{*run >= 2 * count};
-      mesh.sides[side][*run - side * count] = static_cast<uint32_t>(mesh.length.size() - 1);
+    return in_order;
+  };
+  if (!number_edges()) {  // Flips have joined two vertices twice.
+    for (auto run = sides.begin(); run != sides.end();) {
+      const auto end = std::find_if(run, sides.end(),
+                                    [&](const auto& side) { return ends(side) != ends(*run); });
+      std::ranges::sort(std::exchange(run, end), end, {}, key);
     }
+    number_edges();
+  }
+
+  mesh.from.resize(edges);
+  mesh.to.resize(edges);
+  mesh.length.resize(edges);
+  for (uint32_t e = 0; e < edges; ++e) {
+    const RankedSide& side = sides[firsts[e]];
+    mesh.from[e] = ranks.local(side.from);
+    mesh.to[e] = ranks.local(side.to);
+    mesh.length[e] = lengths[side.place];
   }
   return mesh;
 }

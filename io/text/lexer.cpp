@@ -2,6 +2,7 @@
 #include "io/text/lexer.h"
 
 #include <bit>
+#include <utility>
 
 #include "io/scalar.h"
 #include "io/text/words.h"
@@ -123,13 +124,20 @@ class Lexer {
   void read_numbers() {
     const bool indices = !syntax_.keywords.empty() &&
                          syntax_.keywords[result_.state.keyword].takes == Keyword::kIndices;
-    const double* first = number_;
+    double* number = number_;
     const char* at = at_;
-    for (;; ++number_) {
+    for (;; ++number) {
+      if (indices && *at == ' ') {  // Most numbers are plain indices after one space.
+        const char* next = read_digits(at + 1, *number);
+        if (next != at + 1 && (*next == ' ' || *next == '\n')) {
+          at = next;
+          continue;
+        }
+      }
       while (is_blank(*at)) ++at;
       if (is_line_end(*at)) break;
-      const char* next = read_digits(at, *number_);
-      if (!is_space(*next) && (*next != '/' || next == at)) next = read_number(at, end_, *number_);
+      const char* next = read_digits(at, *number);
+      if (!is_space(*next) && (*next != '/' || next == at)) next = read_number(at, end_, *number);
       if (next == nullptr) break;
       if (indices && *next == '/') {
         while (is_digit(*next) || *next == '/' || *next == '-') ++next;
@@ -138,7 +146,8 @@ class Lexer {
       at = next;
     }
     at_ = at;
-    rows_[result_.rows - 1].extent += static_cast<uint32_t>(number_ - first);
+    rows_[result_.rows - 1].extent +=
+        static_cast<uint32_t>(number - std::exchange(number_, number));
     if (at_ < end_) leave_numbers();
   }
 
