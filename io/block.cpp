@@ -42,7 +42,9 @@ BlockBuilder& BlockBuilder::add(const ArrayEntry& entry, const void* data, bool 
 }
 
 BlockBuilder& BlockBuilder::add_indices(std::span<const uint32_t> indices) {
-  const bool narrow = Indices(indices).all_below(size_t{std::numeric_limits<uint16_t>::max()} + 1);
+  uint32_t bits = 0;
+  for (const uint32_t index : indices) bits |= index;
+  const bool narrow = bits <= std::numeric_limits<uint16_t>::max();
   return add({indices.size(), narrow ? 2U : 4U, 1}, indices.data(), narrow);
 }
 

@@ -13,7 +13,7 @@ namespace {
 constexpr uint64_t in_each_byte(uint8_t byte) { return 0x0101010101010101 * uint64_t{byte}; }
 
 /// Reads up to 15 digits, which a double holds exactly, and returns where they end.
-const char* read_digits(const char* at, double& value) {
+[[gnu::always_inline]] inline const char* read_digits(const char* at, double& value) {
   uint64_t digits = load<uint64_t>(at) ^ in_each_byte('0');
   // A carry out of a byte that is no digit spoils only the bytes after it.
   const uint64_t others = (digits | (digits + in_each_byte(0x76))) & in_each_byte(0x80);
