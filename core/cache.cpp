@@ -8,6 +8,7 @@
 #include "core/solve/file_order.h"
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
+#include "core/surface/surface.h"
 #include "io/staging.h"
 
 namespace isofront {
@@ -101,14 +102,8 @@ void Cache::verify(Workspace& work) const {
       work.advance();
     });
   };
-  const io::BlockFile& as_read = store->as_read().file();
-  work.expect(as_read.count() + 3 * patches.count() + stream->file().count());
-  work.parallel_for(as_read.count(), work.window(0.5), patches.task_bytes(), [&](size_t block) {
-    (void)as_read.load(block, [](auto /*bytes*/) {});
-    work.advance();
-  });
-  store->as_read().for_each_alias_run([](auto /*aliases*/) {});
-  read_all(store->file_ids(pager), store->first_hidden_patch(), patches.task_bytes());
+  verify_surface(*store, work);
+  work.expect(2 * patches.count() + stream->file().count());
   read_all(patches.meshes(pager), patches.count(), patches.task_bytes());
   read_all(store->scales(pager), patches.count(), patches.task_bytes());
   read_all(stream->stencils(pager), stream->count(), stream->task_bytes());

@@ -33,7 +33,14 @@ bool same_place(const io::Path& a, const io::Path& b) {
 }  // namespace
 
 void ResultFiles::check(const io::Path& output, const SolveOptions& options) {
-  io::check_distance_path(output, form_of(options));
+  if (!is_mesh_result(output)) {
+    io::check_distance_path(output, form_of(options));
+  } else if (options.layout == Layout::kDense) {
+    io::check_writable(output);
+  } else {
+    throw UsageError(
+        fmt::format("{} holds every vertex; other layouts are for .npy and .txt", output.string()));
+  }
   if (options.label_file.empty()) return;
   io::check_distance_path(options.label_file, label_form_of(options));
   if (same_place(output, options.label_file)) {
@@ -42,17 +49,24 @@ void ResultFiles::check(const io::Path& output, const SolveOptions& options) {
   }
 }
 
-bool ResultFiles::need_labels(const io::Path& /*output*/, const SolveOptions& options) {
-  return labels_asked(options);
+bool ResultFiles::need_labels(const io::Path& output, const SolveOptions& options) {
+  return labels_asked(options) || is_mesh_result(output);
 }
 
-void ResultFiles::require_disk(const MeshStore& store, const io::Path& output,
-                               const SolveOptions& options) {
+void ResultFiles::require_room(const MeshStore& store, const io::Path& output,
+                               const SolveOptions& options, const Workspace& work) {
+  const bool mesh = is_mesh_result(output);
+  if (mesh) {
+    Workspace::require_memory(
+        work.memory(),
+        Workspace::memory_for(store.table_bytes() + MeshResult::least_budget(store)));
+  }
   // How much lies within a radius is not known yet.
   if (options.layout == Layout::kSparse && std::isfinite(options.max_distance)) return;
   const uint64_t vertices = store.vertices();
   io::require_disk(io::directory_of(output),
-                   vertices * io::DistanceWriter::row_bytes(output, form_of(options)),
+                   mesh ? MeshResult::disk_bytes(store)
+                        : vertices * io::DistanceWriter::row_bytes(output, form_of(options)),
                    "the result");
   if (const io::Path& labels = options.label_file; !labels.empty()) {
     io::require_disk(io::directory_of(labels),
@@ -64,7 +78,11 @@ void ResultFiles::require_disk(const MeshStore& store, const io::Path& output,
 ResultFiles::ResultFiles(const MeshStore& store, const io::Path& output,
                          const SolveOptions& options, Workspace& work)
     : buffers_(work.budget().take(2 * io::DistanceWriter::kBufferBytes, "the output")) {
-  list_.emplace(output, store.vertices(), form_of(options));
+  if (is_mesh_result(output)) {
+    mesh_.emplace(store, output, work);
+  } else {
+    list_.emplace(output, store.vertices(), form_of(options));
+  }
   if (!options.label_file.empty()) {
     labels_.emplace(options.label_file, store.vertices(), label_form_of(options));
   }
@@ -72,6 +90,7 @@ ResultFiles::ResultFiles(const MeshStore& store, const io::Path& output,
 
 void ResultFiles::append(std::span<const float> distances, std::span<const int32_t> labels) {
   if (list_) list_->append(distances, labels);
+  if (mesh_) mesh_->append(distances, labels);
   if (labels_) labels_->append(distances, labels);
 }
 
@@ -79,6 +98,7 @@ void ResultFiles::commit() {
   // All that can fill a disk comes before either file replaces an earlier one.
   if (labels_) labels_->finish();
   if (list_) list_->commit();
+  if (mesh_) mesh_->commit();
   if (labels_) labels_->commit();
 }
 

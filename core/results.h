@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "core/store/mesh_store.h"
+#include "core/export/mesh_result.h"
 #include "io/write_distances.h"
 
 namespace isofront {
@@ -13,8 +13,9 @@ class ResultFiles {
   /// Refuses what could not be written, so that no long run is wasted on it.
   static void check(const io::Path& output, const SolveOptions& options);
   static bool need_labels(const io::Path& output, const SolveOptions& options);
-  static void require_disk(const MeshStore& store, const io::Path& output,
-                           const SolveOptions& options);
+  /// Throws unless the disk and the budget have room for the files.
+  static void require_room(const MeshStore& store, const io::Path& output,
+                           const SolveOptions& options, const Workspace& work);
 
   ResultFiles(const MeshStore& store, const io::Path& output, const SolveOptions& options,
               Workspace& work);
@@ -26,6 +27,7 @@ class ResultFiles {
  private:
   io::Grant buffers_;
   std::optional<io::DistanceWriter> list_;
+  std::optional<MeshResult> mesh_;
   std::optional<io::DistanceWriter> labels_;
 };
 

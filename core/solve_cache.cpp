@@ -126,7 +126,7 @@ Report solve_cache(const Cache& cache, const Sources& sources, const SolveOption
 
 Report solve_cache(const Cache& cache, const io::Path& output, const Sources& sources,
                    const SolveOptions& options, Workspace& work) {
-  ResultFiles::require_disk(*cache.store, output, options);
+  ResultFiles::require_room(*cache.store, output, options, work);
   SolveOptions for_files = options;
   for_files.labels = ResultFiles::need_labels(output, options);
   std::optional<ResultFiles> files;  // They take their memory once the solver has given it back.
@@ -134,6 +134,7 @@ Report solve_cache(const Cache& cache, const io::Path& output, const Sources& so
     if (!files) files.emplace(*cache.store, output, options, work);
     files->append(distances, labels);
   });
+  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
   files.value().commit();
   return report;
 }

@@ -74,8 +74,10 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       break;
     }
     case Command::kPath:
-    case Command::kRender:
       throw UsageError("this command is not linked");
+    case Command::kRender:
+      report = render(input, arguments.field, output, arguments.render, resources);
+      break;
     case Command::kCompare:
       outcome.comparison = compare_files(input, arguments.reference);
       break;

@@ -37,8 +37,9 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
                       bool compress, double reach, Workspace& work) {
   const PatchFile& patches = store.patches();
   check_sources(sources, store.vertices());
-  work.begin_stage("levels", 3 * patches.count());
+  work.begin_stage("levels");
   std::vector<Seed> point_seeds = seeds_of_points(store, sources, work);
+  work.expect(3 * patches.count());  // Finding the sources, the search, and the bands.
   const io::Grant seeds = work.budget().take(point_seeds.size() * sizeof(Seed), "the sources");
 
   Scheduler scheduler(patches.graph(), patches.task_bytes(), work);

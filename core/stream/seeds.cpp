@@ -6,11 +6,15 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/surface/locate_point.h"
+
 namespace isofront {
 namespace {
 
 /// A point has about this many seeds.
 constexpr size_t kSeedsPerPoint = 32;
+/// A point this far from the surface, as a share of the root of its area, may be a mistake.
+constexpr double kFarShare = 0.25;
 
 void sort_by_vertex(std::span<Seed> seeds) {
   std::ranges::sort(seeds, {},
@@ -50,10 +54,29 @@ void check_sources(const Sources& sources, uint64_t vertices) {
       least > 0 && most == vertices ? "; the sources look 1-based, so subtract 1" : ""));
 }
 
-std::vector<Seed> seeds_of_points(const MeshStore& /*store*/, const Sources& sources,
-                                  Workspace& /*work*/) {
-  if (!sources.points.empty()) throw UsageError("source points cannot be located");
-  return {};
+std::vector<Seed> seeds_of_points(const MeshStore& store, const Sources& sources, Workspace& work) {
+  std::vector<Seed> seeds;
+  if (sources.points.empty()) return seeds;
+  const double unit = store.summary().unit;
+  uint64_t far_count = 0;
+  std::string far_example;
+  const std::vector<LocatedPoint> located = locate_points(store, sources.points, work);
+  for (size_t i = 0; i < located.size(); ++i) {
+    const auto label = static_cast<int32_t>(sources.vertices.size() + i);
+    for (const PointSeed& seed : located[i].seeds) {
+      seeds.push_back({seed.vertex, label, static_cast<float>(seed.distance / unit)});
+    }
+    if (located[i].offset > kFarShare * std::sqrt(store.summary().area) && far_count++ == 0) {
+      const auto [x, y, z] = sources.points[i];
+      far_example = fmt::format("{},{},{} is {:.4g}", x, y, z, located[i].offset);
+    }
+  }
+  if (far_count > 0) {
+    work.warn(fmt::format("the source point {} away from the surface{}; check its units",
+                          far_example,
+                          far_count > 1 ? fmt::format(" (one of {} such)", far_count) : ""));
+  }
+  return seeds;
 }
 
 Seeds::Seeds(const MeshStore& store, const Sources& sources, std::span<const Seed> of_points,
