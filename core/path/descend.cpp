@@ -1,0 +1,179 @@
+#include "core/path/descend.h"
+
+#include <algorithm>
+#include <queue>
+
+#include "core/surface/unfold.h"
+
+namespace isofront {
+namespace {
+
+/// A face that is flatter than this, as height over base, has no gradient to trust.
+constexpr double kThinnest = 1e-9;
+/// A crossing this near to an end of its edge goes to that vertex, lest it circle there for ever.
+constexpr double kSnap = 1e-6;
+/// The pits of a real field, which come of flipped edges and of rounding, are a few edges wide.
+constexpr size_t kWidestPit = 1 << 16;
+constexpr size_t kBytesPerSearched = 96;
+
+/// A point of an edge, or a vertex.
+struct Step {
+  Edge edge;
+  double t = 0;
+  double height = 0;
+  double slope = 0;  ///< On the way there.
+};
+
+class Descent {
+ public:
+  Descent(Terrain& terrain, StoreId start, Workspace& work)
+      : terrain_(terrain),
+        stars_(terrain.stars()),
+        work_(work),
+        route_(start),
+        here_(at(start)),
+        top_(here_.height) {}
+
+  Route run() && {
+    for (;;) {
+      if (!here_.edge.is_vertex()) {
+        go(from_edge());
+      } else if (const StoreId v = here_.edge.a; terrain_.rest_from(v)) {
+        terrain_.finish(route_, v);
+        return std::move(route_);
+      } else if (const std::optional<Step> step = from_vertex(v)) {
+        go(*step);
+      } else {
+        for (const StoreId next : way_out(v)) go(at(next));
+      }
+    }
+  }
+
+ private:
+  Step at(StoreId v) { return {{v, v}, 0, terrain_.height(v)}; }
+
+  void go(const Step& step) {
+    here_ = step;
+    if (step.edge.is_vertex()) ceiling_ = step.height;
+    route_.pass(step.edge);
+    if (route_.gates().size_bytes() * 3 > grant_.bytes()) {
+      grant_ = {};
+      grant_ = work_.budget().take(route_.gates().size_bytes() * 6, "the path");
+    }
+    const double lost = step.height < top_ ? 1 - step.height / top_ : 0;
+    const uint64_t done = std::max(done_, static_cast<uint64_t>(lost * kDescentUnits));
+    work_.advance(done - std::exchange(done_, done));
+  }
+
+  /// Follows the gradient from the point t of `base` into the face with this `apex`, if it leads
+  /// there.
+  std::optional<Step> flow(Edge base, double t, StoreId apex) {
+    const Point origin = stars_.point(base.a);
+    const Point side = between(origin, stars_.point(base.b));
+    const Flat b{norm(side), 0};
+    const Flat c = unfold(between(origin, stars_.point(apex)), side, {1, 0});
+    const double at_a = terrain_.height(base.a);
+    const double at_b = terrain_.height(base.b);
+    const double at_c = terrain_.height(apex);
+    if (!std::isfinite(at_a + at_b + at_c) || c.y <= kThinnest * b.x) return {};
+    Flat down{(at_a - at_b) / b.x, 0};
+    down.y = (at_a - at_c - down.x * c.x) / c.y;
+    if (!(down.y > 0)) return {};
+
+    const Flat from = b * t;
+    const bool by_b = cross(down, c - from) > 0;
+    const Flat end = by_b ? b : Flat{};
+    const double s = std::clamp(cross(from - end, down) / cross(c - end, down), 0.0, 1.0);
+    const Step step{
+        {by_b ? base.b : base.a, apex}, s, std::lerp(by_b ? at_b : at_a, at_c, s), norm(down)};
+    return step.height < here_.height ? std::optional(step) : std::nullopt;
+  }
+
+  static void keep_steeper(std::optional<Step>& best, const std::optional<Step>& step) {
+    if (step && (!best || step->slope > best->slope)) best = step;
+  }
+
+  std::optional<Step> from_vertex(StoreId v) {
+    std::optional<Step> best;
+    for (const Edge& side : stars_.link(v)) {
+      for (const StoreId neighbour : {side.a, side.b}) {
+        Step along = at(neighbour);
+        along.slope = (here_.height - along.height) /
+                      distance_between(stars_.point(v), stars_.point(neighbour));
+        if (along.height < here_.height) keep_steeper(best, along);
+      }
+      if (side.is_vertex()) continue;
+      const std::optional<Step> across = flow({v, side.a}, 0, side.b);
+      if (across && !across->edge.has(v)) keep_steeper(best, across);
+    }
+    return best;
+  }
+
+  Step from_edge() {
+    const Step a = at(here_.edge.a);
+    const Step b = at(here_.edge.b);
+    if (here_.t < kSnap && a.height < ceiling_) return a;
+    if (here_.t > 1 - kSnap && b.height < ceiling_) return b;
+    std::optional<Step> best;
+    for (const StoreId apex : stars_.apexes(here_.edge))
+      keep_steeper(best, flow(here_.edge, here_.t, apex));
+    if (best) return *best;
+    // In a valley, or at the boundary.
+    if (a.height == b.height) return here_.t < 0.5 ? a : b;
+    return a.height < b.height ? a : b;
+  }
+
+  /// The vertices from a pit to the nearest that is lower, or is the end, by Dijkstra's search.
+  std::vector<StoreId> way_out(StoreId pit) {
+    terrain_.check_pit(pit);
+    using Waiting =
+        std::tuple<double, StoreId, StoreId>;  // The distance, a vertex, the one before.
+    std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> queue;
+    std::unordered_map<StoreId, StoreId> before;
+    io::Grant grant;
+    queue.emplace(0, pit, pit);
+    while (!queue.empty() && before.size() < kWidestPit) {
+      const auto [distance, v, previous] = queue.top();
+      queue.pop();
+      if (!before.emplace(v, previous).second) continue;
+      if (terrain_.height(v) < here_.height || terrain_.rest_from(v)) {
+        std::vector<StoreId> way;
+        for (StoreId step = v; step != pit; step = before[step]) way.push_back(step);
+        std::ranges::reverse(way);
+        return way;
+      }
+      for (const Edge& side : stars_.link(v)) {
+        for (const StoreId next : {side.a, side.b}) {
+          if (!before.contains(next))
+            queue.emplace(distance + distance_between(stars_.point(v), stars_.point(next)), next,
+                          v);
+        }
+      }
+      if (const size_t bytes = (before.size() + queue.size()) * kBytesPerSearched;
+          bytes > grant.bytes()) {
+        grant = {};
+        grant = work_.budget().take(bytes + bytes / 8, "the way out of a pit in the field");
+      }
+    }
+    terrain_.refuse_pit(pit);
+  }
+
+  Terrain& terrain_;
+  Stars& stars_;
+  Workspace& work_;
+  Route route_;
+  io::Grant grant_;
+  Step here_;
+  double top_;
+  /// The height of the last vertex. The next must be lower, so the descent ends.
+  double ceiling_ = top_;
+  uint64_t done_ = 0;
+};
+
+}  // namespace
+
+Route descend(Terrain& terrain, StoreId start, Workspace& work) {
+  return Descent(terrain, start, work).run();
+}
+
+}  // namespace isofront

@@ -1,0 +1,41 @@
+// The shortest path along a route: the funnel of Lee and Preparata (1984) in its unfolded faces.
+#pragma once
+
+#include <vector>
+
+#include "core/path/bearings.h"
+#include "core/path/route.h"
+
+namespace isofront {
+
+struct Crossing {
+  Edge gate;
+  double t;  ///< From its end `a` to `b`.
+};
+
+/// A straight line from a vertex to the next that the path touches, or to its end.
+struct Leg {
+  StoreId from{};
+  Heading leaving;
+  Heading arriving;  ///< Backwards, from the vertex that it reaches.
+  std::vector<Crossing> crossings;
+  double length = 0;
+};
+
+struct PulledPath {
+  std::vector<Leg> legs;
+  /// Its `point` is set whatever the kind.
+  Ending ending;
+  StoreId last{};  ///< If it ends at a vertex.
+
+  [[nodiscard]] double length() const;
+  /// From the start to the end. Each two in a row differ, and lie in one face.
+  [[nodiscard]] std::vector<Point> polyline(Stars& stars) const;
+};
+
+/// What `pull` allocates, the route and the result included.
+inline constexpr size_t kBytesPerGate = 192;
+
+PulledPath pull(Stars& stars, const Route& route);
+
+}  // namespace isofront

@@ -1,0 +1,43 @@
+#include "core/path/write_path.h"
+
+#include <fmt/core.h>
+
+#include "io/staging.h"
+#include "io/write_distances.h"
+
+namespace isofront {
+
+void check_path_output(const io::Path& output) {
+  if (io::extension_of(output) != ".obj") {
+    throw UsageError(
+        fmt::format("cannot write a path to {}; give it the extension .obj", output.string()));
+  }
+  io::check_writable(output);
+}
+
+void write_path(const GeodesicPath& path, const io::Path& output) {
+  constexpr size_t kRunBytes = 64 * io::kKiB;
+  io::StagedFile staged(output);
+  std::string text = fmt::format("# length {}\n", path.length);
+  uint64_t written = 0;
+  const auto flush = [&](size_t least) {
+    if (text.size() < least) return;
+    staged.file().write_at(written, std::as_bytes(std::span(text)));
+    written += text.size();
+    text.clear();
+  };
+  for (const auto& [x, y, z] : path.points) {
+    text += fmt::format("v {} {} {}\n", x, y, z);
+    flush(kRunBytes);
+  }
+  // A line needs two ends, and some readers take no more.
+  if (path.points.size() == 1) text += "l 1 1\n";
+  for (size_t i = 1; i < path.points.size(); ++i) {
+    text += fmt::format("l {} {}\n", i, i + 1);
+    flush(kRunBytes);
+  }
+  flush(0);
+  staged.commit();
+}
+
+}  // namespace isofront
