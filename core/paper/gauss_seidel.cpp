@@ -22,7 +22,10 @@ constexpr size_t kTasksPerThread = 4;
 /// The lists of blocks: in two orders, and the active ones.
 constexpr size_t kTableBytesPerBlock = 16;
 constexpr size_t kPrefetchBlocks = 32;
-/// With more of the vertices unsettled than this, more sweeps clearly lower the distance's error.
+/// A vertex has settled if as many sweeps again, at the pace of the last, would change its heat by
+/// less than this share. A share per sweep would miss those that creep, beside a very short edge.
+constexpr double kSettledChange = 0.5;
+/// Low, since a few creeping vertices near a source mislead all beyond them.
 constexpr double kMostUnsettled = 0.01;
 
 class GaussSeidel {
@@ -47,13 +50,14 @@ class GaussSeidel {
   }
 
   /// Also brings the halos up to date.
-  HeatErrors errors() {
+  HeatErrors errors(unsigned sweeps) {
     HeatErrors total;
     scheduler_.in_order(by_first_.size(), [&](size_t b) {
       if (b + kPrefetchBlocks < by_first_.size()) prefetch(b + kPrefetchBlocks);
       const auto heat = heat_.write(b);
       mail_.of(0).receive(b, heat.subspan(levels_.blocks[b].own_slots()));
-      return [&total, errors = system_.errors(b, heat)] { total += errors; };
+      return
+          [&total, errors = system_.errors(b, heat, kSettledChange / sweeps)] { total += errors; };
     });
     return total;
   }
@@ -156,17 +160,16 @@ void warn_of(const HeatErrors& errors, const SweptHeat& heat, const SolveOptions
   } else if (unsettled > kMostUnsettled) {
     const bool ended_early = heat.sweeps < options.heat_sweeps;
     work.warn(fmt::format(
-        "the heat has not settled at {:.0f}% of the vertices after {} sweeps, so distances far "
-        "from "
-        "the sources may be several percent off; {}",
+        "the heat has not settled at {:.0f}% of the vertices after {} sweeps, so the distances may "
+        "be well off; {}",
         100 * unsettled, heat.sweeps,
         ended_early ? "lower --heat-tolerance, or set it to 0" : "raise --heat-sweeps"));
   }
   if (errors.not_positive > 0) {
-    work.warn(fmt::format(
-        "the heat is negative or zero at {} vertices, and distances there and beyond are wrong; "
-        "preprocess without --no-delaunay, or use the default preset",
-        errors.not_positive));
+    work.warn(
+        fmt::format("the heat is negative or zero at {} vertices, so the distances there and "
+                    "beyond are wrong; preprocess without --no-delaunay, or use the default preset",
+                    errors.not_positive));
   }
 }
 
@@ -186,8 +189,8 @@ SweptHeat gauss_seidel_heat(StreamWindow& levels, const SolveOptions& options) {
     const unsigned left = options.heat_sweeps - heat.sweeps;
     const unsigned sweeps = has_tolerance ? std::min(left, options.heat_check_interval) : left;
     solver.sweep(sweeps);
-    errors = solver.errors();
     heat.sweeps += sweeps;
+    errors = solver.errors(heat.sweeps);
     heat.residual = errors.residual();
     heat.converged = !has_tolerance || heat.residual <= options.heat_tolerance;
   } while (!heat.converged && heat.sweeps < options.heat_sweeps);

@@ -148,7 +148,7 @@ size_t HeatSystem::relax(PieceId b, int64_t first, int64_t last, std::span<WideF
   return updates;
 }
 
-HeatErrors HeatSystem::errors(PieceId b, std::span<const WideFloat> heat) {
+HeatErrors HeatSystem::errors(PieceId b, std::span<const WideFloat> heat, double settled_change) {
   const BlockInfo& info = levels_.blocks[b];
   const auto block = levels_.stencils.read(b);
   const auto weights = weights_->read(b);
@@ -168,10 +168,12 @@ HeatErrors HeatSystem::errors(PieceId b, std::span<const WideFloat> heat) {
     const int epoch = std::max(heat[v].epoch(), next[v].epoch());
     const double now = heat[v].in_epoch(epoch);
     const double change = next[v].in_epoch(epoch) - now;
-    errors.unsettled += std::abs(change) > HeatErrors::kUnsettled * std::abs(now) ? 1 : 0;
+    errors.unsettled += std::abs(change) > settled_change * std::abs(now) ? 1 : 0;
     errors.not_positive += heat[v].mantissa() <= 0 ? 1 : 0;
-    if (epoch < 0 || change == 0) continue;
-    const double residual = (epoch == 0 ? change : WideFloat::kMost) / inverse_diagonal[v];
+    if (epoch < 0) continue;
+    // An update that rounds to the same heat does not show that the equation holds exactly.
+    const double gap = std::max(std::abs(change), WideFloat::kRounding * std::abs(now));
+    const double residual = (epoch == 0 ? gap : WideFloat::kMost) / inverse_diagonal[v];
     errors.squared_residual += residual * residual;
   }
   return errors;

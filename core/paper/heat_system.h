@@ -12,10 +12,8 @@ struct HeatErrors {
   double squared_source = 0;
   uint64_t vertices = 0;
   /// The residual sees only the heat near the sources. These two see all of it.
-  uint64_t unsettled = 0;  ///< Another update would still change their heat by `kUnsettled`.
+  uint64_t unsettled = 0;  ///< Their heat still changes by more than a given share per update.
   uint64_t not_positive = 0;
-
-  static constexpr double kUnsettled = 0.01;
 
   HeatErrors& operator+=(const HeatErrors& other);
   /// |u₀ − (A − t·L)u| / |u₀|.
@@ -38,7 +36,7 @@ class HeatSystem {
   /// Updates every second level of the block from `first` to `last`, each level all at once.
   /// Returns how many vertices those were.
   size_t relax(PieceId b, int64_t first, int64_t last, std::span<WideFloat> heat);
-  HeatErrors errors(PieceId b, std::span<const WideFloat> heat);
+  HeatErrors errors(PieceId b, std::span<const WideFloat> heat, double settled_change);
 
  private:
   struct Shape {

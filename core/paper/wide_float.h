@@ -17,6 +17,8 @@ class WideFloat {
   static constexpr uint64_t kEpochMask = 0xFFFF;
   static constexpr double kLeast = 0x1p-512;
   static constexpr double kMost = 0x1p512;
+  /// The typical relative error of rounding.
+  static constexpr double kRounding = 0x1p-38;
 
   WideFloat() = default;
   explicit WideFloat(double mantissa, int epoch = 0) {

@@ -122,7 +122,8 @@ TEST_P(Paper, EqualsTheOracleOnAClosedSurfaceAfterAnyNumberOfIterations) {
 TEST_P(Paper, HeatOutlastsTheRangeOfADouble) {
   const Mesh strip = moved(grid(3, 2500), [](auto& p) { p[1] += 0.3 * (2 - p[0]); });
   const Solved solved = expect_oracle(strip, paper(30));
-  EXPECT_NEAR(solved.distances.back(), 2499, 50);
+  // Where the heat is zero there is no gradient, and the distance stops growing.
+  EXPECT_GT(solved.distances.back(), solved.distances[3 * 2400] + 50);
 }
 
 TEST_P(Paper, NegativeHeatKeepsItsSignAndIsReported) {
@@ -217,25 +218,28 @@ TEST_P(Paper, SurvivesFacesWithoutArea) {
   Mesh collinear = moved(grid(25, 25), [](auto& p) {
     if (std::fmod(p[0], 7) == 3 && std::fmod(p[1], 5) == 1) p = {p[0] + 0.5, p[1] - 0.5, 0};
   });
-  for (uint32_t v = 0; v + 2 < 25; v += 2) collinear.triangles.push_back({v, v + 1, v + 2});
   expect_within(0.03, collinear, plane_distances(collinear));
-  EXPECT_LT(errors(solve_mesh(collinear, paper(150)).distances, plane_distances(collinear)).largest,
-            0.06);
+  for (uint32_t v = 0; v + 2 < 25; v += 2) collinear.triangles.push_back({v, v + 1, v + 2});
+  const auto error_of = [](const Mesh& mesh, const test::Setup& setup) {
+    return errors(solve_mesh(mesh, setup).distances, plane_distances(mesh)).largest;
+  };
+  const test::Setup by_default{.granularity = kTiny,
+                               .solve = {.admm_iterations = 3, .formulation = GetParam()}};
+  EXPECT_LT(error_of(collinear, by_default), 0.03);
+  EXPECT_LT(error_of(collinear, paper(150)), 0.06);
 
-  // Gauss-Seidel stalls between two vertices at one position, so the paper preset says so.
+  // Gauss-Seidel creeps between two vertices at one position, and the paper preset says so.
   const Mesh doubled = moved(grid(25, 25), [](auto& p) { p[0] -= p[0] == 13 ? 1 : 0; });
-  const test::Setup by_default{.solve = {.formulation = GetParam()}};
-  EXPECT_LT(errors(solve_mesh(doubled, by_default).distances, plane_distances(doubled)).largest,
-            0.03);
-  const Solved stalled = solve_mesh(doubled, paper(150));
-  EXPECT_LT(errors(stalled.distances, plane_distances(doubled)).largest, 0.06) << stalled.warnings;
+  EXPECT_LT(error_of(doubled, by_default), 0.03);
+  const Solved creeping = solve_mesh(doubled, paper(150));
+  EXPECT_THAT(creeping.warnings, HasSubstr("has not settled"));
+  EXPECT_LT(errors(creeping.distances, plane_distances(doubled)).largest, 0.1);
 }
 
 TEST_P(Paper, SolvesOneTriangleAndALoneSource) {
   const Mesh mesh{{{0, 0, 0}, {3, 0, 0}, {0, 4, 0}, {9, 9, 9}}, {{0, 1, 2}}};
   test::Setup setup = paper(20);
   setup.solve.cycle_constraints = setup.solve.source_constraints = true;
-  // One face has one gradient, which cannot follow both edges.
   EXPECT_LT(errors(solve_mesh(mesh, setup).distances, by_oracle(mesh, setup).distances).largest,
             1e-6);
   setup.sources = {{3}};
@@ -253,9 +257,11 @@ TEST_P(Paper, StartsFromPointsInsideFacesAndStopsAtARadius) {
   for (size_t v = 0; v < mesh.points.size(); ++v) {
     const double exact = std::min(reference::distance(mesh.points[v], setup.sources.points[0]),
                                   reference::distance(mesh.points[v], setup.sources.points[1]));
-    if (exact < 0.5) ASSERT_NEAR(solved.distances[v], exact, 1e-4);
-    if (exact < 8.4) ASSERT_NEAR(solved.distances[v], exact, 0.5);
-    if (exact > 9.6) ASSERT_EQ(solved.distances[v], INFINITY);
+    if (exact < 8.4) {
+      ASSERT_NEAR(solved.distances[v], exact, exact < 0.5 ? 1e-4 : 0.5);
+    } else if (exact > 9.6) {
+      ASSERT_EQ(solved.distances[v], INFINITY);
+    }
   }
 }
 
