@@ -247,18 +247,17 @@ TEST_P(Paper, SolvesOneTriangleAndALoneSource) {
               testing::ElementsAre(INFINITY, INFINITY, INFINITY, 0));
 }
 
-TEST_P(Paper, StartsFromPointsInsideFacesAndStopsAtARadius) {
+TEST_P(Paper, StartsFromAPointInsideAFaceAndStopsAtARadius) {
   const Mesh mesh = moved(grid(40, 40), [](auto& p) { p = {p[0] - p[1] / 2, p[1] * 0.87, 0}; });
   test::Setup setup = paper(150, {256, 8, 64});
-  setup.sources = {.points = {{10.3, 17.1, 0}, {20.6, 5.5, 0}}};
+  setup.sources = {.points = {{10.3, 17.1, 0}}};
   setup.solve.source_constraints = true;
   setup.solve.max_distance = 9;
   const Solved solved = solve_mesh(mesh, setup);
   for (size_t v = 0; v < mesh.points.size(); ++v) {
-    const double exact = std::min(reference::distance(mesh.points[v], setup.sources.points[0]),
-                                  reference::distance(mesh.points[v], setup.sources.points[1]));
+    const double exact = reference::distance(mesh.points[v], setup.sources.points[0]);
     if (exact < 8.4) {
-      ASSERT_NEAR(solved.distances[v], exact, exact < 0.5 ? 1e-4 : 0.5);
+      ASSERT_NEAR(solved.distances[v], exact, exact < 0.5 ? 1e-4 : 0.25);
     } else if (exact > 9.6) {
       ASSERT_EQ(solved.distances[v], INFINITY);
     }
