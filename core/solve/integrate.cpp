@@ -27,6 +27,7 @@ class DistanceRule {
   /// One block's rule, which keeps its rises resident.
   struct OfBlock {
     io::Pinned<std::span<const float>> rises;
+    std::span<const float> phi;
     uint32_t own_slots;
     bool several_sources;
 
@@ -34,7 +35,9 @@ class DistanceRule {
       const double estimate = std::max(0.0, mean.sum / mean.total + rises[slot]);
       if (own_slots + slot >= rises.size()) return estimate;
       const double direct = rises[own_slots + slot];
-      const bool shorter = mean.total > 0 && estimate < kClearlyShorter * direct;
+      // Beside a lone source the estimate alone can be a quarter too short, and φ too long.
+      const bool shorter =
+          mean.total > 0 && std::max<double>(estimate, phi[slot]) < kClearlyShorter * direct;
       return several_sources && shorter ? estimate : direct;
     }
   };
@@ -44,9 +47,9 @@ class DistanceRule {
     for (PieceId b = 0; b < blocks.count(); ++b) seeds_ += blocks[b].sources;
   }
 
-  [[nodiscard]] OfBlock open(PieceId b, std::span<const float> /*phi*/,
+  [[nodiscard]] OfBlock open(PieceId b, std::span<const float> phi,
                              std::span<const double> /*distances*/) const {
-    return {rises_.read(b), static_cast<uint32_t>(blocks_[b].own_slots()), seeds_ > 1};
+    return {rises_.read(b), phi, static_cast<uint32_t>(blocks_[b].own_slots()), seeds_ > 1};
   }
   void finish(std::span<const FileId> ids, std::span<const double> distances) const {
     sink_(ids, distances);

@@ -46,6 +46,16 @@ TEST(Solver, TakesTheNearestOfSeveralSources) {
   EXPECT_LE(found.largest, 0.02);
 }
 
+TEST(Solver, PutsTheNeighboursOfSourcesFarApartAtTheirEdgeLength) {
+  const Mesh mesh = jittered_grid(41, 0.2, 1);
+  const std::vector<uint32_t> sources = {0, 40, 420, 1260, 1680};
+  const auto found = solve_mesh(mesh, {kTiny, {{sources.begin(), sources.end()}}}).distances;
+  const auto exact = plane_distances(mesh, sources);
+  for (const uint32_t v : {1, 41, 39, 81, 419, 421, 379, 461, 1259, 1261, 1219, 1301, 1679, 1639}) {
+    EXPECT_FLOAT_EQ(found[v], exact[v]) << "vertex " << v;
+  }
+}
+
 TEST(Solver, ErrorFallsAsTheMeshIsRefined) {
   const auto error = [](uint32_t side) {
     const Mesh mesh = grid(side, side);
