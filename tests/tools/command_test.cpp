@@ -14,7 +14,7 @@ using Command = CommandTest;
 
 TEST_F(Command, EveryHelpShowsAnExample) {
   for (const std::string command :
-       {"preprocess", "solve", "run", "info", "verify", "subdivide", "compare"}) {
+       {"preprocess", "solve", "run", "info", "verify", "subdivide", "compare", "path", "render"}) {
     EXPECT_THAT(succeed({"--help"}), HasSubstr(command));
     EXPECT_THAT(succeed({command, "--help"}), HasSubstr("Example:\n  isofront " + command));
   }
