@@ -9,7 +9,8 @@ require_build_packages
 require_python_packages auditwheel patchelf 'nanobind>=3.1,<4' 'scikit-build-core>=1.2'
 PATH=$venv/bin:$PATH
 
-# Beside build/, so that a compiler cache finds the objects of that tree.
+# Beside build/ and with CMake's default compiler, so that ccache finds the objects of that tree.
+export CXX=${CXX:-c++}
 tree=$root/build-wheel
 rm -f "$tree"/*.whl
 pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation \

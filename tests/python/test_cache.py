@@ -91,9 +91,13 @@ def test_a_path_on_a_plane_is_straight(cache: isofront.Cache) -> None:
 def test_render_takes_files_caches_and_arrays(folder: Path) -> None:
     cache = isofront.preprocess("scan.ply", "scan.cache")
     cache.write("d.npy")
-    isofront.render(cache, "d.npy", "files.png", width=320, height=200, colour_map="magma", up="z")
+    isofront.render(
+        cache, "d.npy", "files.png", width=320, height=200, colour_map="ember", legend=False
+    )
     field = np.load("d.npy").astype(np.float64)
-    isofront.render(bumpy(), field, "arrays.png", width=320, height=200, colour_map="magma", up="z")
+    isofront.render(
+        bumpy(), field, "arrays.png", width=320, height=200, colour_map="ember", legend=False
+    )
     files, arrays = (np.asarray(Image.open(folder / name)) for name in ("files.png", "arrays.png"))
     assert files.shape[:2] == (200, 320)
     assert len(np.unique(files.reshape(200 * 320, -1), axis=0)) > 100

@@ -119,8 +119,8 @@ void bind_render_options(nb::module_& module) {
       .value("y", RenderOptions::Axis::kY)
       .value("z", RenderOptions::Axis::kZ);
   nb::enum_<RenderOptions::ColourMap>(module, "ColourMap")
-      .value("viridis", RenderOptions::ColourMap::kViridis)
-      .value("magma", RenderOptions::ColourMap::kMagma);
+      .value("lagoon", RenderOptions::ColourMap::kLagoon)
+      .value("ember", RenderOptions::ColourMap::kEmber);
   nb::class_<RenderOptions>(module, "RenderOptions")
       .def(nb::init())
       .def_rw("width", &RenderOptions::width)

@@ -66,7 +66,7 @@ class Drawing(TypedDict, total=False):
     up: Literal["x", "y", "z"] | None
     zoom: float
     isolines: int
-    colour_map: Literal["viridis", "magma"]
+    colour_map: Literal["lagoon", "ember"]
     legend: bool
 
 

@@ -34,8 +34,8 @@ class Axis(enum.Enum):
     z = 2
 
 class ColourMap(enum.Enum):
-    viridis = 0
-    magma = 1
+    lagoon = 0
+    ember = 1
 
 class Context:
     memory: int
