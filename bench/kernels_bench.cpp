@@ -61,9 +61,8 @@ void run_benchmarks() {
     add("heat", target, vertices, [&] { sweep(block, heat); });
     add("heat, half stretched", target, vertices, [&] { sweep(needles, needle_heat); });
     add("gradient", target, mesh.faces(), [&] { inverse_gradient_norms(mesh, x, first, second); });
-    add("admm", target, mesh.faces(), [&] {
-      admm_face_step(mesh, x, mesh.length, true, {first, first}, second);
-    });
+    add("admm", target, mesh.faces(),
+        [&] { admm_face_step(mesh, x, mesh.length, true, {}, second); });
   }
   benchmark::RunSpecifiedBenchmarks();
 }

@@ -59,20 +59,29 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
                     std::span<const float> compliance, bool first, const FaceCurls& curls,
                     std::span<float> corrections) {
-  for_each_vector(mesh.faces(), [&](auto d, size_t f) HWY_ATTR {
-    const auto at = [&](std::span<const float> values, size_t side)
-                        HWY_ATTR { return gather(d, values.data(), mesh.sides[side], f); };
-    auto curl = hn::Sub(hn::Add(at(x, 0), at(x, 1)), at(x, 2));
-    auto sum = hn::Zero(d);
-    if (first) {
+  // `remember` turns the curl of x into s + r.
+  const auto step = [&](auto remember) HWY_ATTR {
+    for_each_vector(mesh.faces(), [&, sides = mesh.sides](auto d, size_t f) HWY_ATTR {
+      const auto at = [&](std::span<const float> values, size_t side)
+                          HWY_ATTR { return gather(d, values.data(), sides[side], f); };
+      const auto curl = hn::Sub(hn::Add(at(x, 0), at(x, 1)), at(x, 2));
+      const auto total = hn::Add(hn::Add(at(compliance, 0), at(compliance, 1)), at(compliance, 2));
+      hn::StoreU(hn::Div(remember(d, f, curl), total), d, &corrections[f]);
+    });
+  };
+  if (first) {
+    return step([&](auto d, size_t f, auto curl) HWY_ATTR {
+      if (curls.sums.empty()) return curl;
       hn::StoreU(curl, d, &curls.of_targets[f]);
-    } else {
-      curl = hn::Add(curl, hn::LoadU(d, &curls.of_targets[f]));
-      sum = hn::Add(curl, hn::LoadU(d, &curls.sums[f]));
-    }
-    const auto total = hn::Add(hn::Add(at(compliance, 0), at(compliance, 1)), at(compliance, 2));
+      hn::StoreU(hn::Zero(d), d, &curls.sums[f]);
+      return curl;
+    });
+  }
+  step([&](auto d, size_t f, auto of_offsets) HWY_ATTR {
+    const auto curl = hn::Add(of_offsets, hn::LoadU(d, &curls.of_targets[f]));
+    const auto sum = hn::Add(curl, hn::LoadU(d, &curls.sums[f]));
     hn::StoreU(sum, d, &curls.sums[f]);
-    hn::StoreU(hn::Div(hn::Add(sum, curl), total), d, &corrections[f]);
+    return hn::Add(sum, curl);
   });
 }
 

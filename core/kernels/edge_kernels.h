@@ -33,6 +33,7 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 //
 // x is kept as its offset from the target. Whole, its rounding would be the dual residual.
 
+/// Both may be empty if there is only one iteration.
 struct FaceCurls {
   std::span<float> of_targets;
   std::span<float> sums;  ///< s

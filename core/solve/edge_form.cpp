@@ -9,11 +9,12 @@
 namespace isofront {
 namespace {
 
-/// One block's page.
+/// One block's page. It ends after the last part that the solve needs, and the rest are empty.
 struct EdgeState {
-  static size_t size(const BlockInfo& info, bool has_residuals) {
-    const size_t history = size_t{info.inner_edges} + info.faces;
-    return info.edges + 2 * size_t{info.faces} + (has_residuals ? history : 0);
+  static size_t size(const BlockInfo& info, const AdmmProblem& problem) {
+    const size_t with_curls = info.edges + 2 * size_t{info.faces};
+    if (problem.has_residuals) return with_curls + info.inner_edges + info.faces;
+    return problem.options.admm_iterations > 1 ? with_curls : info.edges;
   }
 
   EdgeState(const BlockInfo& info, std::span<float> page) {
@@ -40,9 +41,8 @@ class EdgeForm final : public AdmmForm {
       : problem_(problem),
         levels_(problem.levels),
         targets_(levels_.field<float>([](const BlockInfo& block) { return block.edges; })),
-        states_(levels_.field<float>([&problem](const BlockInfo& block) {
-          return EdgeState::size(block, problem.has_residuals);
-        })),
+        states_(levels_.field<float>(
+            [&problem](const BlockInfo& block) { return EdgeState::size(block, problem); })),
         mail_(levels_.scheduler, kEdges) {}
 
   void start(PieceId b, const BlockMesh& block) override {

@@ -84,6 +84,21 @@ size_t least_solve_budget(const LevelStream& stream) {
   return Scheduler::least_budget(stream.count(), stream.task_bytes());
 }
 
+uint64_t extra_scratch_per_vertex(const SolveOptions& options) {
+  // The fields' sizes, with their halos.
+  constexpr uint64_t kTree = 32;
+  constexpr uint64_t kLoops = 16;
+  constexpr uint64_t kHeatAndSteps = 18;
+  constexpr uint64_t kHeatRows = 40;
+  const uint64_t state = options.formulation == Formulation::kFace ? 112 : 64;
+
+  // ADMM's state reaches the disk only if the iterations take more than one pass.
+  const uint64_t admm = has_constraints(options) || options.admm_tolerance > 0 ? state : 0;
+  const uint64_t loops = has_constraints(options) ? kLoops : 0;
+  if (options.preset == Preset::kDefault) return loops + admm;
+  return kTree + loops + kHeatAndSteps + std::max(kHeatRows, admm);
+}
+
 Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
                          const DistanceSink& distances, const LabelSink& labels) {
   if (options.preset == Preset::kDefault)

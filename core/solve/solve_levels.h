@@ -13,6 +13,9 @@ void check_options(const SolveOptions& options);
 /// The least budget for `solve_levels`, beside the tables of the store and the stream.
 size_t least_solve_budget(const LevelStream& stream);
 
+/// The scratch disk per vertex of a closed mesh that `options` may take beyond the default's.
+uint64_t extra_scratch_per_vertex(const SolveOptions& options);
+
 /// Hands every block's distances to their sink, and its labels unless that sink is empty.
 Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
                          const DistanceSink& distances, const LabelSink& labels);
