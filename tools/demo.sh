@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds isofront, and computes the distances from a mesh's vertex 0.
-# Without a mesh it makes one whose true distances are known, and prints the error too.
+# Installs what is missing, builds isofront, computes the distances from a mesh's vertex 0 and
+# draws them. Without a mesh it makes one whose true distances are known, and prints the error.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -23,7 +23,9 @@ mkdir -p "$out"
 step() { printf '\n== %s\n' "$1"; }
 
 mesh=${1:-$out/sphere.ply}
+view=()
 if (($# == 0)); then
+  view=(--size 920x690 --azimuth -85 --elevation -66)
   require_packages python3
   step "Making an unevenly meshed sphere of a million vertices"
   python3 "$root/tools/demo_mesh.py" "$mesh" "$out/exact.txt"
@@ -37,4 +39,6 @@ if (($# == 0)); then
   step "Comparing with the great-circle distances"
   "$isofront" compare "$out/distances.npy" "$out/exact.txt"
 fi
-printf '\nThe distances are in %s\n' "$out/distances.npy"
+step "Drawing"
+"$isofront" render "$out/cache" "$out/distances.npy" -o "$out/picture.png" "${view[@]}"
+printf '\nThe distances are in %s\nand their picture is %s\n' "$out/distances.npy" "$out/picture.png"

@@ -6,8 +6,8 @@
 
 namespace isofront {
 
-/// Triangles of a few pixels or less are drawn flat, as they come. The others, whose number the
-/// picture's size bounds, first get smooth normals that stop at creases.
+/// Triangles of a few pixels or less are drawn flat, as they come. The others are sorted on disk
+/// to get smooth normals that stop at creases.
 void draw_surface(SurfaceField& field, const Camera& camera, Canvas& canvas, Workspace& work);
 
 }  // namespace isofront

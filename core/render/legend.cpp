@@ -7,8 +7,8 @@ namespace isofront {
 namespace {
 
 /// In pens.
-constexpr double kWidth = 230;
-constexpr double kMargin = 16;
+constexpr double kWidth = 236;
+constexpr double kMargin = 26;
 constexpr double kBarWidth = 34;
 constexpr double kBarHeight = 620;
 constexpr double kLeastBarHeight = 260;

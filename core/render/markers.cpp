@@ -12,7 +12,7 @@ constexpr double kRingLineRadius = 1.3;
 constexpr double kRim = 0.3;
 /// More dots than this shrink, so that together they cover the same area, and have no rings.
 constexpr double kFewDots = 30;
-/// A marker shows through surface that is up to this many radii in front of it, so that a slope
+/// A line shows through surface that is up to this many radii in front of it, so that a slope
 /// does not cut it in half.
 constexpr double kLift = 4;
 
@@ -56,7 +56,7 @@ Markers::Markers(const SourceMarks& sources, const Camera& camera, const Canvas&
     const Point to = camera.project(mark.to);
     const Stroke stroke{spot_of(from), spot_of(to), dot ? dot_radius : pen * kLineRadius};
     const double lift = kLift * kSamples * stroke.radius;
-    const bool hidden = dot && is_hidden(from, lift, canvas);
+    const bool hidden = dot && is_hidden(from, kSamples * stroke.radius, canvas);
     if (hidden && crowding > 1) return;
     any_hidden_ = any_hidden_ || hidden;
 
