@@ -51,8 +51,10 @@ struct Scene {
 };
 
 Scene set_scene(SurfaceField& field, float largest, const RenderOptions& options, Workspace& work) {
-  if (field.bounds().empty() || field.bounds().low == field.bounds().high) {
-    throw Error("all of the mesh's triangles lie in one point, so there is nothing to draw");
+  const double size = distance_between(field.bounds().low, field.bounds().high);
+  if (!(size > 0 && std::isfinite(size))) {
+    throw Error(fmt::format(
+        "cannot draw a mesh whose triangles span a length of {}; check its coordinates", size));
   }
   work.begin_stage("view", field.patches());
   Sketch sketch(field.bounds(), work.budget());
