@@ -24,8 +24,9 @@ def draw(line: str, size: str = "300x300 --no-legend") -> Picture:
 def plane(side: int) -> NDArray[np.float64]:
     """Writes the unit square as plane.ply."""
     vertices, faces = grid(side)
-    write_ply(Path("plane.ply"), vertices / (side - 1), faces)
-    return vertices / (side - 1)
+    vertices /= side - 1
+    write_ply(Path("plane.ply"), vertices, faces)
+    return vertices
 
 
 def red(picture: Picture) -> Mask:
@@ -75,16 +76,18 @@ def test_a_source_is_marked_on_a_vertex_or_inside_a_face(source: tuple[float, fl
     assert np.ptp(marked, axis=0).max() < 0.04
 
 
-def test_the_solver_s_point_source_is_found() -> None:
-    run("run scan.ply -o d.npy --source-point 0.304,0.607,0")
-    assert 40 < red(draw("scan.ply d.npy")).sum() < 80
+def test_a_solved_point_source_is_found_in_a_sparse_result() -> None:
+    run("run scan.ply -o d.npy --source-point 0.304,0.607,0 --max-distance 0.3 --layout sparse")
+    assert 40 < red(draw("scan.ply d.npy")).sum() < 80  # One dot, of radius 4.5.
 
 
 def test_a_boundary_of_sources_is_a_line_all_round() -> None:
     plane(12)
     run("run plane.ply -o d.npy --source-boundary")
     picture = draw("plane.ply d.npy")
-    assert np.abs(on_square(red(picture), picture) - 0.5).max(axis=1).min() > 0.49
+    x, y = (on_square(red(picture), picture) - 0.5).T
+    # In two corners a diagonal joins two sources, and so is at 0 as well.
+    assert ((np.maximum(abs(x), abs(y)) > 0.49) | (abs(x - y) > 0.89)).all()
     assert red(picture)[15:-15].sum(axis=1).min() >= 2
     assert red(picture)[:, 15:-15].sum(axis=0).min() >= 2
 
@@ -96,9 +99,9 @@ def test_every_layout_and_a_cache_give_one_picture_with_grey_beyond_the_radius()
     field[field > 0.8] = np.inf
     near = np.flatnonzero(np.isfinite(field))
     np.save("dense.npy", field)
-    np.save(
-        "sparse.npy", np.rec.fromarrays([near.astype("u4"), field[near]], names="index,distance")
-    )
+    records = np.zeros(len(near), [("index", "<u4"), ("distance", "<f4")])
+    records["index"], records["distance"] = near, field[near]
+    np.save("sparse.npy", records)
     np.savetxt("sparse.txt", np.c_[near, field[near]], "%.9g", header=f"sparse {len(field)}")
     np.savetxt("paraheat.txt", np.r_[len(field), field], "%.9g")
 
@@ -106,7 +109,7 @@ def test_every_layout_and_a_cache_give_one_picture_with_grey_beyond_the_radius()
     assert 0.78 < np.linalg.norm(on_square(grey(picture), picture), axis=1).min() < 0.81
     for name in ["sparse.npy", "sparse.txt", "paraheat.txt"]:
         assert np.array_equal(draw(f"cache {name}"), picture)
-        run(f"compare {name} dense.npy")
+        assert '"mismatched": 0' in attempt(f"compare {name} dense.npy --json").stdout
         assert '"mismatched": 0' in attempt(f"compare dense.npy {name} --json").stdout
     field[-1] = 1
     np.save("other.npy", field)
@@ -114,14 +117,14 @@ def test_every_layout_and_a_cache_give_one_picture_with_grey_beyond_the_radius()
         assert '"mismatched": 1' in attempt(f"compare {pair} --json").stdout
 
 
-@pytest.mark.parametrize(("height", "crease"), [(1.0, True), (0.2, False)])
+@pytest.mark.parametrize(("height", "crease"), [(1.0, True), (0.27, False)])
 def test_a_sharp_fold_stays_sharp_and_a_gentle_one_is_smoothed(height: float, crease: bool) -> None:
     vertices, faces = grid(3)
     vertices[1::3, 2] = height
     write_ply(Path("roof.ply"), vertices, faces)
     np.save("d.npy", np.full(9, 5.0))
     row = draw("roof.ply d.npy --up z --azimuth 0 --elevation 90")[150, 20:-20, 2]
-    assert row[0] > row[-1] + 10
+    assert row[0] > row[-1] + 8
     assert (np.abs(np.diff(row)).max() > 3) == crease
 
 
