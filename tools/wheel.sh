@@ -16,5 +16,5 @@ rm -f "$tree"/*.whl
 pip wheel --quiet --disable-pip-version-check --no-deps --no-build-isolation \
   --config-settings build-dir="$tree" --wheel-dir "$tree" .
 rm -f build/dist/*.whl
-auditwheel repair --strip --wheel-dir build/dist "$tree"/*.whl >&2
+auditwheel repair --wheel-dir build/dist "$tree"/*.whl >&2
 ls "$root"/build/dist/*.whl
