@@ -27,6 +27,8 @@ constexpr size_t kPrefetchBlocks = 32;
 constexpr double kSettledChange = 0.5;
 /// Low, since a few creeping vertices near a source mislead all beyond them.
 constexpr double kMostUnsettled = 0.01;
+/// About as far as the heat's digits let the residual fall.
+constexpr double kLeastResidual = 4 * WideFloat::kRounding;
 
 class GaussSeidel {
  public:
@@ -153,10 +155,13 @@ void warn_of(const HeatErrors& errors, const SweptHeat& heat, const SolveOptions
   const double unsettled =
       static_cast<double>(errors.unsettled) / static_cast<double>(errors.vertices);
   if (!heat.converged) {
-    work.warn(fmt::format(
-        "the heat did not converge: its residual is {:.3g}, for a tolerance of {:g}; raise "
-        "--heat-sweeps above {}",
-        heat.residual, options.heat_tolerance, heat.sweeps));
+    const bool at_rounding = heat.residual < kLeastResidual;
+    work.warn(
+        fmt::format("the heat did not converge in {} sweeps: its residual is {:.3g}, for a "
+                    "tolerance of {:g}; {}",
+                    heat.sweeps, heat.residual, options.heat_tolerance,
+                    at_rounding ? "rounding allows little less, so raise --heat-tolerance"
+                                : "raise --heat-sweeps"));
   } else if (unsettled > kMostUnsettled) {
     const bool ended_early = heat.sweeps < options.heat_sweeps;
     work.warn(fmt::format(

@@ -19,11 +19,12 @@ Arcs find_arcs(StreamWindow& levels, io::PagedField<TreeNode>& tree, GrantedMemo
 /// tree are the bridges, and each of the others closes a cycle.
 class Loops::Builder {
  public:
-  explicit Builder(Loops& loops)
+  Builder(Loops& loops, Workspace& work)
       : loops_(loops),
+        work_(work),
         arcs_(loops.arcs_.all),
         is_bridge_(loops.arcs_.generators + 1, false, &loops.memory_),
-        bridge_home_(&loops.memory_),
+        ways_home_(&loops.memory_),
         signs_(&loops.memory_) {
     DisjointSets joined(arcs_.size(), &loops.memory_);
     for (uint32_t g = 1; g < is_bridge_.size(); ++g) {
@@ -46,52 +47,51 @@ class Loops::Builder {
     for (uint32_t g = 1; g < is_bridge_.size(); ++g) {
       if (is_bridge_[g]) continue;
       follow(g, 1);
-      if (source_at(g, 0) != source_at(g, 1)) {
-        go_home(source_at(g, 1), 1);
-        go_home(source_at(g, 0), -1);
-      }
+      if (over_bridges) cross_bridges(source_at(g, 1), source_at(g, 0));
       close_loop();
     }
   }
 
  private:
+  struct WayHome {
+    uint32_t bridge = Arc::kNone;
+    uint32_t depth = 0;
+  };
+
   [[nodiscard]] uint32_t source_at(uint32_t generator, size_t end) const {
     uint32_t arc = arcs_[generator].above[end];
     while (!arcs_[arc].is_source()) arc = arcs_[arc].above[0];
     return arc;
   }
 
-  /// Picks one home among the sources of each tree, and gives the others their bridge towards it.
+  /// Picks one home among the sources of each tree, and gives the others their way towards it.
   void orient_bridges() {
     std::pmr::multimap<uint32_t, uint32_t> bridges(&loops_.memory_);
     for (uint32_t g = 1; g < is_bridge_.size(); ++g) {
       if (is_bridge_[g]) bridges.insert({{source_at(g, 0), g}, {source_at(g, 1), g}});
     }
-    std::pmr::vector<uint32_t> reached(&loops_.memory_);
+    std::pmr::vector<uint32_t> trail(&loops_.memory_);
     while (!bridges.empty()) {
-      if (reached.empty()) reached.push_back(bridges.begin()->first);
-      const auto next = bridges.extract(reached.back());
+      if (trail.empty()) trail.push_back(bridges.begin()->first);
+      const auto next = bridges.extract(trail.back());
       if (next.empty()) {
-        reached.pop_back();
-        continue;
+        trail.pop_back();
+      } else if (const uint32_t g = next.mapped(); g != ways_home_[trail.back()].bridge) {
+        trail.push_back(source_at(g, source_at(g, 0) == trail.back() ? 1 : 0));
+        ways_home_[trail.back()] = {g, static_cast<uint32_t>(trail.size() - 1)};
       }
-      const uint32_t here = next.key();
-      const uint32_t g = next.mapped();
-      if (const auto back = bridge_home_.find(here);
-          back != bridge_home_.end() && back->second == g) {
-        continue;
-      }
-      reached.push_back(source_at(g, source_at(g, 0) == here ? 1 : 0));
-      bridge_home_[reached.back()] = g;
     }
   }
 
-  void go_home(uint32_t source, int32_t sign) {
-    for (auto way = bridge_home_.find(source); way != bridge_home_.end();
-         way = bridge_home_.find(source)) {
-      const bool forward = source_at(way->second, 0) == source;
-      follow(way->second, forward ? sign : -sign);
-      source = source_at(way->second, forward ? 1 : 0);
+  /// Both sources go towards their home, the farther first, until they meet.
+  void cross_bridges(uint32_t from, uint32_t to) {
+    while (from != to) {
+      const bool from_moves = ways_home_[from].depth >= ways_home_[to].depth;
+      uint32_t& source = from_moves ? from : to;
+      const uint32_t bridge = ways_home_[source].bridge;
+      const bool forward = source_at(bridge, 0) == source;
+      follow(bridge, forward == from_moves ? 1 : -1);
+      source = source_at(bridge, forward ? 1 : 0);
     }
   }
 
@@ -108,6 +108,7 @@ class Loops::Builder {
 
   /// Arcs that were followed both ways drop out.
   void close_loop() {
+    work_.advance(0);
     std::erase_if(signs_, [](const auto& term) { return term.second == 0; });
     std::pmr::vector<Term> terms(&loops_.memory_);
     terms.reserve(signs_.size());
@@ -120,10 +121,11 @@ class Loops::Builder {
   }
 
   Loops& loops_;
+  Workspace& work_;
   std::pmr::deque<Arc>& arcs_;
-  std::pmr::vector<bool> is_bridge_;               // By generator.
-  std::pmr::map<uint32_t, uint32_t> bridge_home_;  // By source.
-  std::pmr::map<uint32_t, int32_t> signs_;         // By arc, of the loop being built.
+  std::pmr::vector<bool> is_bridge_;            // By generator.
+  std::pmr::map<uint32_t, WayHome> ways_home_;  // By source.
+  std::pmr::map<uint32_t, int32_t> signs_;      // By arc, of the loop being built.
 };
 
 Loops::Loops(StreamWindow& levels, io::PagedField<TreeNode>& tree, const SolveOptions& options)
@@ -131,7 +133,7 @@ Loops::Loops(StreamWindow& levels, io::PagedField<TreeNode>& tree, const SolveOp
       arcs_(find_arcs(levels, tree, memory_)),
       loops_(&memory_) {
   {
-    Builder builder(*this);
+    Builder builder(*this, levels.scheduler.work());
     if (options.source_constraints) builder.add_source_paths();
     if (options.cycle_constraints) builder.add_cycles(!options.source_constraints);
   }
