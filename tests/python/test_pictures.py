@@ -40,7 +40,7 @@ def grey(picture: Picture) -> Mask:
 def on_square(mask: Mask, picture: Picture) -> NDArray[np.float64]:
     """The x and y of the pixels, if the picture shows the unit square from above."""
     rows, columns = np.nonzero(mask)
-    margin = np.argmax(picture[len(picture) // 2].min(axis=1) < 255)
+    margin = int(np.argmax(picture[len(picture) // 2].min(axis=1) < 255))
     side = len(picture) - 2 * margin
     return np.column_stack([columns + 0.5 - margin, len(picture) - rows - 0.5 - margin]) / side
 
