@@ -42,7 +42,8 @@ def on_square(mask: Mask, picture: Picture) -> NDArray[np.float64]:
     rows, columns = np.nonzero(mask)
     margin = int(np.argmax(picture[len(picture) // 2].min(axis=1) < 255))
     side = len(picture) - 2 * margin
-    return np.column_stack([columns + 0.5 - margin, len(picture) - rows - 0.5 - margin]) / side
+    centres = np.column_stack([columns + 0.5, len(picture) - rows - 0.5])
+    return np.asarray((centres - margin) / side, np.float64)
 
 
 @pytest.mark.parametrize("side", [2, 500])
