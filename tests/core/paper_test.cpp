@@ -1,5 +1,6 @@
 // The paper preset and the face formulation, streamed, against the in-memory oracles.
 #include <gmock/gmock.h>
+#include <hwy/targets.h>
 
 #include <cmath>
 
@@ -119,11 +120,15 @@ TEST_P(Paper, EqualsTheOracleOnAClosedSurfaceAfterAnyNumberOfIterations) {
   }
 }
 
-TEST_P(Paper, HeatOutlastsTheRangeOfADouble) {
+TEST_P(Paper, HeatOutlastsTheRangeOfADoubleOnEveryInstructionSet) {
   const Mesh strip = moved(grid(3, 2500), [](auto& p) { p[1] += 0.3 * (2 - p[0]); });
-  const Solved solved = expect_oracle(strip, paper(30));
-  // Where the heat is zero there is no gradient, and the distance stops growing.
-  EXPECT_GT(solved.distances.back(), solved.distances[3 * 2400] + 50);
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    const Solved solved = expect_oracle(strip, paper(30));
+    // Where the heat is zero there is no gradient, and the distance stops growing.
+    EXPECT_GT(solved.distances.back(), solved.distances[7200] + 50);
+  }
+  hwy::SetSupportedTargetsForTest(0);
 }
 
 TEST_P(Paper, NegativeHeatKeepsItsSignAndIsReported) {
