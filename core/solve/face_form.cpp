@@ -1,7 +1,7 @@
 // The face-based ADMM (Tao et al., section 3.2), from edge lengths alone.
 //
 // The Y-update moves each side's q = g − λ/(µ·√A) along that side's unit vector ē, by c, to the
-// slope m on which the edge's faces agree: their mean of ē·q, by area. So g − h is always a sum
+// slope m on which the edge's faces agree: their weighted mean of ē·q. So g − h is always a sum
 // Σ a·ē over the face's sides, and with δ for the last change of −a, and n sides that have a y:
 //
 //   c = m − ē·q        a ← µ·(n·a + c) / (2 + µ·n)        q = g − Σ δ·ē − c·ē
@@ -21,9 +21,6 @@ namespace {
 constexpr double kFree = std::numeric_limits<double>::infinity();
 /// Times the square of the perimeter: less than any area that float lengths resolve.
 constexpr double kLeastArea = 1e-9;
-/// A loop holds an edge's slope with the weight length² over this, about that of a well-shaped
-/// face.
-constexpr double kLoopCompliance = 2;
 
 struct FaceState {
   FaceTarget target;
@@ -35,16 +32,16 @@ struct FaceState {
 class Face {
  public:
   Face(const LocalMesh& mesh, size_t f, FaceState& state)
-      : shape_(mesh, f), cosines_(shape_.cosines()), state_(state) {
-    const double perimeter = shape_.lengths[0] + shape_.lengths[1] + shape_.lengths[2];
-    area_ = std::max(shape_.area(), kLeastArea * perimeter * perimeter);
-  }
+      : shape_(mesh, f), cosines_(shape_.cosines()), state_(state) {}
 
   [[nodiscard]] uint32_t edge(size_t side) const { return shape_.edges[side]; }
-  [[nodiscard]] double area() const { return area_; }
+  [[nodiscard]] double area() const {
+    const double perimeter = shape_.lengths[0] + shape_.lengths[1] + shape_.lengths[2];
+    return std::max(shape_.area(), kLeastArea * perimeter * perimeter);
+  }
 
   /// The G-update and the λ-update, after the edges have agreed on `m`.
-  void update(std::span<const double> m, double penalty, Squares* squares) {
+  void update(std::span<const double> m, double penalty, double weight, Squares* squares) {
     const auto has_y = [&](size_t k) { return m[edge(k)] != kFree; };
     const double n = int{has_y(0)} + int{has_y(1)} + int{has_y(2)};
     const double softness = 2 / penalty;
@@ -69,10 +66,10 @@ class Face {
       if (!has_y(k)) continue;
       BySide gap = delta_change;  // y − g is the change of λ/(µ·√A).
       gap[k] += c_change[k];
-      squares->primal += area_ * squared_norm(gap);
+      squares->primal += weight * squared_norm(gap);
     }
-    squares->dual += area_ * n * squared_norm(delta);
-    squares->scale += area_ * n;
+    squares->dual += weight * n * squared_norm(delta);
+    squares->scale += weight * n;
   }
 
   /// ē·q for each side.
@@ -106,14 +103,13 @@ class Face {
   FaceShape shape_;
   BySide cosines_;
   FaceState& state_;
-  double area_;
   BySide c_{};
 };
 
 /// What an edge's faces propose.
 struct Vote {
   double sum = 0;
-  double area = 0;
+  double weight = 0;
   uint32_t faces = 0;
 };
 
@@ -146,25 +142,28 @@ class FaceForm final : public AdmmForm {
     std::vector<Vote> votes(mesh.edges());
     for (size_t f = 0; f < mesh.faces(); ++f) {
       Face face(mesh, f, states[f]);
+      const double weight = by_area_ ? face.area() : 1;
       // A face counts in the block of its first corner.
       const bool counts = squares != nullptr && mesh.from[face.edge(0)] < info.owned;
-      if (iteration > 0) face.update(m, problem_.options.penalty, counts ? squares : nullptr);
+      if (iteration > 0)
+        face.update(m, problem_.options.penalty, weight, counts ? squares : nullptr);
       const BySide proposals = face.proposals();
       for (size_t k = 0; k < 3; ++k) {
         Vote& vote = votes[face.edge(k)];
-        vote = {vote.sum + face.area() * proposals[k], vote.area + face.area(), vote.faces + 1};
+        vote = {vote.sum + weight * proposals[k], vote.weight + weight, vote.faces + 1};
       }
     }
 
     const bool has_loops = problem_.loops != nullptr && problem_.loops->touches(b);
     if (has_loops) add_loops(b, mesh, m.first(iteration > 0 ? m.size() : 0), votes);
     for (size_t e = 0; e < info.inner_edges; ++e) {
-      m[e] = votes[e].faces > 1 ? votes[e].sum / votes[e].area : kFree;
+      m[e] = votes[e].faces > 1 ? votes[e].sum / votes[e].weight : kFree;
     }
     mail_.of(iteration).send(b, block.exports, m);
     if (!has_loops) return;
     problem_.loops->tally(b, [&](uint32_t e) {
-      return Loops::Sample{m[e] * mesh.length[e], kLoopCompliance};
+      const double length = mesh.length[e];
+      return Loops::Sample{m[e] * length, length * length / loop_weight(length)};
     });
   }
 
@@ -182,6 +181,11 @@ class FaceForm final : public AdmmForm {
   }
 
  private:
+  /// About that of a well-shaped face on the edge.
+  [[nodiscard]] double loop_weight(double length) const {
+    return by_area_ ? length * length / 2 : 1;
+  }
+
   /// A loop votes like a face: for the last slopes `m`, moved so that it closes.
   void add_loops(PieceId b, const LocalMesh& mesh, std::span<const double> m,
                  std::span<Vote> votes) const {
@@ -189,9 +193,9 @@ class FaceForm final : public AdmmForm {
       votes[e].faces += loops;
       if (m.empty()) continue;
       const double length = mesh.length[e];
-      const double weight = length * length / kLoopCompliance;
+      const double weight = loop_weight(length);
       votes[e].sum += loops * weight * m[e] - length * correction;
-      votes[e].area += loops * weight;
+      votes[e].weight += loops * weight;
     }
   }
 
@@ -204,6 +208,8 @@ class FaceForm final : public AdmmForm {
 
   const AdmmProblem& problem_;
   StreamWindow& levels_;
+  // The default preset weighs all faces alike: by area, thin ones take up the errors of the others.
+  bool by_area_ = problem_.options.preset == Preset::kPaper;
   Field<FaceState> states_;
   Field<double> slopes_;  // m. As floats, their rounding would be the dual residual.
   StepMailboxes<double> mail_;

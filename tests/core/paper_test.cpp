@@ -17,9 +17,9 @@ using testing::AllOf;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-/// The window holds a few sweeps of these blocks, where `kTiny`'s holds none, and the default's
-/// all.
+/// Of a 36 × 36 grid, the first window holds about ten sweeps, `kTiny`'s one, and the second none.
 constexpr Granularity kFewSweeps{256, 2, 16, 512 * io::kKiB};
+constexpr Granularity kNoSweep{128, 8, 32, 32 * io::kKiB};
 
 Mesh bumpy_grid(uint32_t side) {
   return moved(jittered_grid(side, 0.1, 1), [](auto& p) {
@@ -102,7 +102,7 @@ INSTANTIATE_TEST_SUITE_P(, Paper, testing::Values(Formulation::kEdge, Formulatio
 // So few sweeps are far from the solution, and any other order of updates would show.
 TEST_P(Paper, EqualsTheOracleHoweverTheMeshIsCut) {
   const Mesh mesh = bumpy_grid(36);
-  for (const Granularity& granularity : {kTiny, kFewSweeps, Granularity{}}) {
+  for (const Granularity& granularity : {kNoSweep, kTiny, kFewSweeps, Granularity{}}) {
     test::Setup setup = paper(11, granularity);
     setup.sources = {{77, 78, 900}};
     setup.solve.smoothing = 2;
