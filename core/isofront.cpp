@@ -4,6 +4,7 @@
 
 #include "core/pipeline.h"
 #include "core/results.h"
+#include "core/surface/surface.h"
 #include "io/staging.h"
 
 namespace isofront {
@@ -16,6 +17,12 @@ Report with_stages(Report report, Workspace& work) {
 
 Report report_on(const Cache& cache) {
   return {cache.store->info(), describe(cache, *cache.stream)};
+}
+
+io::Path temporary_directory() {
+  std::error_code error;
+  const io::Path directory = std::filesystem::temp_directory_path(error);
+  return error ? "." : directory;
 }
 
 Cache temporary_cache(const MeshInput& mesh, const Sources& sources,
@@ -47,9 +54,7 @@ Distances distance(const MeshView& mesh, const Sources& sources,
   if (!solve_options.label_file.empty() || solve_options.layout != Layout::kDense) {
     throw UsageError("distances in memory take no label file and no layout");
   }
-  std::error_code error;
-  const io::Path temporary = std::filesystem::temp_directory_path(error);
-  Workspace work(resources, error ? "." : temporary);
+  Workspace work(resources, temporary_directory());
   const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   Distances result;
   result.values.reserve(cache.store->vertices());
@@ -104,6 +109,16 @@ Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Reso
 }
 
 Report inspect_cache(const io::Path& cache) { return report_on(Cache::open(cache)); }
+
+Report inspect_cache(const io::Path& cache, const Resources& resources) {
+  const Cache opened = Cache::open(cache);
+  Report report = report_on(opened);
+  if (report.mesh.quality || resources.memory < report.cache.least_memory) return report;
+  Workspace work(resources, temporary_directory());
+  const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");
+  report.mesh = measure_quality(*opened.store, work);
+  return with_stages(report, work);
+}
 
 Report verify(const io::Path& cache, const Resources& resources) {
   const Cache opened = Cache::open(cache);

@@ -236,6 +236,9 @@ Report inspect_mesh(const std::filesystem::path& mesh, std::optional<double> wel
 
 /// Describes a cache, filling `Report::mesh` and `Report::cache`, without reading its blocks.
 Report inspect_cache(const std::filesystem::path& cache);
+/// Likewise, but reads a cache of format 1 for the qualities that it does not hold. Scratch
+/// defaults to the system's temporary directory.
+Report inspect_cache(const std::filesystem::path& cache, const Resources& resources);
 
 /// Like `inspect_cache`, but reads and checks every byte, and throws at the first damage.
 Report verify(const std::filesystem::path& cache, const Resources& resources = {});

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 
+#include "core/path/write_path.h"
 #include "core/subdivide.h"
 #include "io/source_list.h"
 #include "tools/console.h"
@@ -40,6 +41,15 @@ Sources gather_sources(const Arguments& arguments) {
   return sources;
 }
 
+GeodesicPath write_shortest_path(const Arguments& arguments, Resources resources) {
+  check_path_output(arguments.output);
+  if (resources.scratch.empty()) resources.scratch = io::directory_of(arguments.output);
+  GeodesicPath path = shortest_path(arguments.input, arguments.target, gather_sources(arguments),
+                                    arguments.field, arguments.solve, resources);
+  write_path(path, arguments.output);
+  return path;
+}
+
 void dispatch(const Arguments& arguments, const Resources& resources, Outcome& outcome) {
   const auto& input = arguments.input;
   const auto& output = arguments.output;
@@ -62,7 +72,7 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       } else if (arguments.preprocess.weld) {
         throw UsageError("--weld applies to a mesh; a cache keeps the welding it was made with");
       } else {
-        report = inspect_cache(input);
+        report = inspect_cache(input, resources);
       }
       break;
     case Command::kVerify:
@@ -74,7 +84,9 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       break;
     }
     case Command::kPath:
-      throw UsageError("this command is not linked");
+      outcome.path = write_shortest_path(arguments, resources);
+      report = outcome.path.report;
+      break;
     case Command::kRender:
       report = render(input, arguments.field, output, arguments.render, resources);
       break;

@@ -2,6 +2,7 @@
 #include <fcntl.h>
 
 #include <array>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "tests/tools/command_fixture.h"
@@ -79,6 +80,28 @@ TEST_F(Query, APointFarFromTheSurfaceGetsAWarning) {
   const Exit exit = isofront({"run", "grid.ply", "-o", "d.npy", "--source-point=-300,-400,0"});
   EXPECT_THAT(exit.errors, HasSubstr("500 away from the surface"));
   expect_distances_from({0}, "d.npy");
+}
+
+TEST_F(Query, PathIsAStraightLineOnAPlaneWithOrWithoutAField) {
+  succeed({"preprocess", "grid.ply", "-o", "cache"});
+  succeed({"solve", "cache", "-o", "d.npy"});
+  for (const std::string how : {"--source=0", "--field=d.npy"}) {
+    const json found =
+        json::parse(succeed({"path", "cache", "--to=2470", "-o", "p.obj", how, "--json"}));
+    EXPECT_NEAR(found["length"].get<double>(), 50, 1e-9);  // To (30, 40).
+    EXPECT_THAT(read_file(directory / "p.obj"), HasSubstr("v 30 40 0\n"));
+  }
+  expect_refusal(isofront({"path", "cache", "--to=3721", "-o", "p.obj"}), 1, "3721");
+}
+
+TEST_F(Query, InfoHasTheQualityOfRightTriangles) {
+  const double tau = std::sqrt(3.0) * (std::sqrt(2.0) - 1);
+  succeed({"preprocess", "grid.ply", "-o", "cache"});
+  for (const std::string input : {"grid.ply", "cache"}) {
+    const json found = json::parse(succeed({"info", input, "--json"}));
+    EXPECT_NEAR(found["quality"].get<double>(), tau, 1e-4);
+    EXPECT_NEAR(found["flipped_quality"].get<double>(), tau, 1e-4);
+  }
 }
 
 TEST_F(Query, OnlyATerminalIsDrawnOver) {
