@@ -102,16 +102,15 @@ Report solve_cache(const Cache& cache, const Sources& sources, const SolveOption
   check_sources(sources, store.vertices());
   Workspace::require_memory(work.memory(), cache.least_memory(sources));
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
+  const uint64_t scratch = kScratchDiskPerVertex + extra_scratch_per_vertex(options);
   double reach = kEdgeDetour * options.max_distance;
 
   if (cache.has_stream_for(sources) && fills_stream(*cache.stream, reach / store.summary().unit)) {
-    io::require_disk(work.scratch().directory, store.vertices() * kScratchDiskPerVertex,
-                     "the solve");
+    io::require_disk(work.scratch().directory, store.vertices() * scratch, "the solve");
     return solve_stream(cache, *cache.stream, options, work, write).value();
   }
   if (std::isinf(reach)) {
-    io::require_disk(work.scratch().directory,
-                     store.vertices() * (kScratchDiskPerVertex + kStreamDiskPerVertex),
+    io::require_disk(work.scratch().directory, store.vertices() * (scratch + kStreamDiskPerVertex),
                      "the solve");
   }
   for (;; reach *= 2) {
