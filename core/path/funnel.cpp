@@ -22,7 +22,8 @@ Point position(Stars& stars, const Crossing& crossing) {
 /// The faces between two vertices of a route, laid out flat.
 class Strip {
  public:
-  Strip(Stars& stars, StoreId start, std::span<const Edge> gates) : stars_(stars) {
+  Strip(Stars& stars, StoreId start, std::span<const Edge> gates, Obstacles* obstacles)
+      : stars_(stars), obstacles_(obstacles) {
     corners_.reserve(gates.size() + 3);
     portals_.reserve(gates.size());
     corners_.push_back({start, stars.point(start)});
@@ -41,6 +42,7 @@ class Strip {
   void lead_to(const Crossing& foot, std::vector<Leg>& legs);
 
  private:
+  enum Side : uint8_t { kLeft, kRight };
   struct Corner {
     StoreId id{};
     Point point{};
@@ -49,13 +51,15 @@ class Strip {
     /// The portals that have it as an end. The start has none.
     uint32_t begin = 0;
     uint32_t end = 0;
+    Side side = kLeft;
   };
-  enum Side : uint8_t { kLeft, kRight };
+
   using Portal = std::array<uint32_t, 2>;
 
   void add(Edge gate);
   void add_first(Edge gate);
-  void admit(Corner corner, Side side);
+  void admit(Corner corner);
+  void find_obstacles(const Corner& end) const;
   [[nodiscard]] size_t tangent(Flat image) const;
   [[nodiscard]] Corner beyond(StoreId id, const Point& point) const;
   void finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs);
@@ -67,6 +71,7 @@ class Strip {
   }
 
   Stars& stars_;
+  Obstacles* obstacles_;
   std::vector<Corner> corners_;
   std::vector<Portal> portals_;
   /// Of the last portal, from left to right. It is carried along, since the difference of two
@@ -93,7 +98,7 @@ void Strip::add_first(Edge gate) {
   const Flat start = unfold(between(a, corners_[0].point), between(a, b), direction_);
   corners_[0].image = {start.x, -start.y};
   corners_.push_back({gate.a, a, {0, 0}, 0, 0, 1});
-  corners_.push_back({gate.b, b, {distance_between(a, b), 0}, 0, 0, 1});
+  corners_.push_back({gate.b, b, {distance_between(a, b), 0}, 0, 0, 1, kRight});
   portals_.push_back({1, 2});
   funnel_ = {1, 0, 2};
   apex_ = 1;
@@ -115,11 +120,12 @@ void Strip::add(Edge gate) {
   pivot.end = index + 1;
   portal[side] = static_cast<uint32_t>(corners_.size());
   portals_.push_back(portal);
-  admit({id, point, pivot.image + offset, 0, index, index + 1}, side);
+  admit({id, point, pivot.image + offset, 0, index, index + 1, side});
 }
 
 /// Adds a new end of the portal to the funnel, and drops the part of it that this hides.
-void Strip::admit(Corner corner, Side side) {
+void Strip::admit(Corner corner) {
+  const Side side = corner.side;
   const double sign = side == kLeft ? 1 : -1;
   const auto nth = [&](size_t n) { return funnel_[side == kLeft ? n : funnel_.size() - 1 - n]; };
   const auto image = [&](size_t n) { return corners_[nth(n)].image; };
@@ -209,9 +215,27 @@ Leg Strip::leg_between(const Corner& from, const Corner& to) const {
   return leg;
 }
 
+void Strip::find_obstacles(const Corner& end) const {
+  for (const Corner* after = &end; after->parent != 0;) {
+    const Side side = corners_[after->parent].side;
+    const Corner* first = &corners_[after->parent];
+    while (first->parent != 0 && corners_[first->parent].side == side)
+      first = &corners_[first->parent];
+    const Corner& before = corners_[first->parent];
+    const Flat chord = (after->image - before.image) * (side == kLeft ? 1 : -1);
+    for (size_t p = before.end; p < after->begin; ++p) {
+      const Corner& corner = corners_[portals_[p][side]];
+      if (corner.end == p + 1 && cross(chord, corner.image - before.image) < 0)
+        (*obstacles_)[side].push_back(corner.id);
+    }
+    after = first;
+  }
+}
+
 void Strip::finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs) {
   end.parent = tangent(end.image);
   end.begin = static_cast<uint32_t>(portals_.size());
+  if (obstacles_ != nullptr) find_obstacles(end);
   const auto first = static_cast<ptrdiff_t>(legs.size());
   for (const Corner* to = &end; to != corners_.data(); to = &corners_[to->parent])
     legs.push_back(leg_between(corners_[to->parent], *to));
@@ -232,7 +256,7 @@ void Strip::finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs
 
 }  // namespace
 
-PulledPath pull(Stars& stars, const Route& route) {
+PulledPath pull(Stars& stars, const Route& route, Obstacles* obstacles) {
   PulledPath path{{}, route.ending()};
   std::span<const Edge> gates = route.gates();
   for (;;) {
@@ -240,7 +264,7 @@ PulledPath pull(Stars& stars, const Route& route) {
     gates = gates.subspan(1);
     const size_t edges = std::ranges::find_if(gates, &Edge::is_vertex) - gates.begin();
     if (edges == gates.size()) break;
-    Strip(stars, path.last, gates.first(edges)).lead_to(gates[edges].a, path.legs);
+    Strip(stars, path.last, gates.first(edges), obstacles).lead_to(gates[edges].a, path.legs);
     gates = gates.subspan(edges);
   }
   if (path.ending.kind == Ending::kVertex) {
@@ -248,7 +272,7 @@ PulledPath pull(Stars& stars, const Route& route) {
     return path;
   }
 
-  Strip strip(stars, path.last, gates);
+  Strip strip(stars, path.last, gates, obstacles);
   if (path.ending.kind == Ending::kPoint) {
     strip.lead_to(path.ending, path.legs);
     return path;

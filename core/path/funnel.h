@@ -36,6 +36,10 @@ struct PulledPath {
 /// What `pull` allocates, the route and the result included.
 inline constexpr size_t kBytesPerGate = 192;
 
-PulledPath pull(Stars& stars, const Route& route);
+/// By side, left and right: the vertices that lie between the path and the chord of a run of its
+/// bends. They would hinder it one after another if those gave way.
+using Obstacles = std::array<std::vector<StoreId>, 2>;
+
+PulledPath pull(Stars& stars, const Route& route, Obstacles* obstacles = nullptr);
 
 }  // namespace isofront

@@ -33,6 +33,8 @@ class Route {
   void pass(std::span<const Edge> gates) {
     for (const Edge& gate : gates) pass(gate);
   }
+  /// Takes back the last gate, which is not the first.
+  void retreat() { gates_.pop_back(); }
   /// Without this call it ends at its last gate, which must be a vertex.
   void finish(const Ending& ending);
 

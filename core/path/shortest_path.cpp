@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "core/path/descend.h"
+#include "core/path/search.h"
 #include "core/path/tauten.h"
 #include "core/pipeline.h"
-#include "core/surface/view.h"
 
 namespace isofront {
 namespace {
@@ -13,10 +13,8 @@ namespace {
 /// Shares of the budget. The rest is for the path itself.
 constexpr double kPatchShare = 0.05;
 constexpr double kStarShare = 0.3;
-/// The start looks for sources over this many faces, which reach about ten edges.
-constexpr size_t kNearFaces = 4096;
-/// It looks beyond the path that it has, since the boundary is nearer than its vertices.
-constexpr double kNearReach = 1.5;
+/// Over more faces than this the search would not reach the end, and the field is accurate.
+constexpr size_t kLongestSearched = 600;
 /// A path that differs by these factors from the field's value is suspect, or proves it wrong.
 constexpr double kSuspect = 1.25;
 constexpr double kWrong = 3;
@@ -50,36 +48,15 @@ FieldFile solve_field(const Cache& cache, const Sources& sources, SolveOptions o
           : "no source is connected to it; if the mesh has doubled seams, --weld joins them"));
 }
 
-/// A field is least accurate beside its sources, where it may lead to the wrong one, or round the
-/// wrong side of a vertex. This is the straight line to the nearest that is in view.
-std::optional<Route> straight_route(Terrain& terrain, StoreId start, double radius,
-                                    Workspace& work) {
-  const io::Grant grant =
-      work.budget().take(kNearFaces * View::kBytesPerFace, "the faces round the path's vertex");
-  const View view(terrain.stars(), start, radius, kNearFaces);
-  const Sighting* nearest = nullptr;
-  for (const Sighting& sighting : view.sightings()) {
-    if (sighting.distance >= radius) break;
-    const std::optional<double> rest = terrain.rest_from(sighting.vertex);
-    if (!rest || sighting.distance + *rest >= radius) continue;
-    radius = sighting.distance + *rest;
-    nearest = &sighting;
-  }
-  if (nearest == nullptr) return {};
-  Route route(start);
-  route.pass(view.edges_to(*nearest));
-  route.pass(nearest->vertex);
-  terrain.finish(route, nearest->vertex);
-  return route;
-}
-
 void trace(Terrain& terrain, StoreId start, GeodesicPath& result, Workspace& work) {
   const Route route = descend(terrain, start, work);
   work.begin_stage("tauten");
   PulledPath path = tauten(terrain, route, work);
-  if (const auto straight = straight_route(terrain, start, kNearReach * path.length(), work)) {
-    PulledPath other = tauten(terrain, *straight, work);
-    if (other.length() < path.length()) path = std::move(other);
+  if (route.gates().size() <= kLongestSearched) {
+    if (const auto shorter = search_shorter(terrain, start, path.length(), work)) {
+      PulledPath other = tauten(terrain, *shorter, work);
+      if (other.length() < path.length()) path = std::move(other);
+    }
   }
   result.points = path.polyline(terrain.stars());
   for (size_t i = 1; i < result.points.size(); ++i)

@@ -10,7 +10,42 @@ using std::numbers::pi;
 /// Straightening a smaller bend changes no length in doubles.
 constexpr double kLeastBend = 1e-7;
 
+/// With fewer obstacles a stride gains no more than a round does.
+constexpr size_t kObstaclesPerBend = 4;
+constexpr size_t kPause = 4;
+/// After pulling so many gates, about a third of a second, it stops at the first round that gains
+/// less than this share of the length.
+constexpr size_t kAmpleEffort = 2'000'000;
+constexpr double kLeastGain = 1e-8;
+
 using Turn = Bearings::Turn;
+
+/// The route on the other side of each of the `obstacles` that has one.
+Route route_beyond(Stars& stars, const Route& route, std::vector<StoreId> obstacles) {
+  std::ranges::sort(obstacles);
+  Route beyond(route.gates().front().a);
+  std::vector<StoreId> fan;
+  for (const Edge& gate : route.gates()) {
+    const Edge last = beyond.gates().back();
+    const StoreId pivot = gate.has(last.a) ? last.b : last.a;
+    if (!last.is_vertex() && !gate.is_vertex() && !gate.has(pivot) &&
+        std::ranges::binary_search(obstacles, pivot)) {
+      // The gates round the pivot end here.
+      fan.clear();
+      auto before = beyond.gates().rbegin();
+      for (; before->has(pivot) && !before->is_vertex(); ++before)
+        fan.push_back(before->other(pivot));
+      const StoreId entry = before->other(fan.back());
+      const Turn turn =
+          Bearings(stars, pivot, {{entry, entry}, {}}, fan).turn_to(gate.other(fan.front()));
+      for (size_t i = 0; !turn.gates.empty() && i < fan.size(); ++i) beyond.retreat();
+      beyond.pass(turn.gates);
+    }
+    beyond.pass(gate);
+  }
+  beyond.finish(route.ending());
+  return beyond;
+}
 
 /// A path, and what is known of the turn at the start of each leg.
 class String {
@@ -21,10 +56,14 @@ class String {
   [[nodiscard]] PulledPath& path() { return path_; }
 
   void tighten() {
-    do {
+    for (double before = Box::kFar;;) {
       stop_at_first_source();
       account();
-    } while (release_bends());
+      const double length = path_.length();
+      if (effort_ > kAmpleEffort && before - length < kLeastGain * length) return;
+      before = length;
+      if (!release_bends()) return;
+    }
   }
 
   /// The path with its end moved to a source beside it, if one promises to be nearer.
@@ -103,12 +142,44 @@ class String {
     return route;
   }
 
+  /// A long, gentle curve touches few vertices, and would take thousands of rounds to peel them
+  /// away. So it moves by a whole row of faces at a time, for as long as that makes it shorter.
+  PulledPath pull_in_strides(Route route) {
+    const auto pulled = [&](const Route& along, Obstacles& obstacles) {
+      effort_ += along.gates().size();
+      return pull(stars(), along, &obstacles);
+    };
+    Obstacles obstacles;
+    PulledPath path = pulled(route, obstacles);
+    if (pause_ > 0) {
+      --pause_;
+      return path;
+    }
+    for (size_t side = 0, idle_sides = 0; idle_sides < 2; side = 1 - side) {
+      ++idle_sides;
+      if (obstacles[side].size() < kObstaclesPerBend * path.legs.size()) continue;
+      Route beyond = route_beyond(stars(), route, obstacles[side]);
+      Obstacles next;
+      PulledPath other = pulled(beyond, next);
+      if (!(other.length() < path.length())) {
+        pause_ = kPause;
+        continue;
+      }
+      route = std::move(beyond);
+      path = std::move(other);
+      obstacles = std::move(next);
+      idle_sides = pause_ = 0;
+    }
+    return path;
+  }
+
   /// Pulls each stretch between two vertices that hold the path. Returns whether any got shorter.
   bool release_bends() {
     std::vector<Leg> legs;
     std::vector<std::optional<Turn>> turns;
     bool changed = false;
     const size_t count = path_.legs.size();
+    effort_ += count;
     for (size_t begin = 0, end = 0; begin < count; begin = end) {
       // Where the path runs straight through a vertex it is free to move too.
       bool bent = false;
@@ -118,7 +189,7 @@ class String {
         length += path_.legs[end].length;
       }
       if (bent) {
-        PulledPath stretch = pull(stars(), route_round(begin, end));
+        PulledPath stretch = pull_in_strides(route_round(begin, end));
         if (stretch.length() < length) {
           changed = true;
           std::ranges::move(stretch.legs, std::back_inserter(legs));
@@ -149,6 +220,8 @@ class String {
   io::Grant grant_;
   PulledPath path_;
   std::vector<std::optional<Turn>> turns_;
+  size_t effort_ = 0;
+  size_t pause_ = 0;  // Pulls without strides, since the last stride failed.
 };
 
 }  // namespace
@@ -160,7 +233,7 @@ PulledPath tauten(Terrain& terrain, const Route& route, Workspace& work) {
   string.tighten();
   while (std::optional<String> other = string.with_nearer_end()) {
     other->tighten();
-    if (other->path().length() >= string.path().length()) break;
+    if (!(other->path().length() < string.path().length())) break;
     string = std::move(*other);
   }
   return std::move(string.path());

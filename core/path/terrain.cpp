@@ -105,9 +105,7 @@ std::optional<double> Terrain::rest_from(StoreId v) {
 void Terrain::finish(Route& route, StoreId v) {
   if (is_source(v)) return;
   const LocatedPoint& point = points_[approach_from(v)->point];
-  std::vector<Edge> edges = edges_to_seed(stars_, point, v);
-  std::ranges::reverse(edges);
-  route.pass(edges);
+  route.pass(edges_from_seed(stars_, point, v));
   route.finish({Ending::kPoint, point.point, point.face});
 }
 

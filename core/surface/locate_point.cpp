@@ -81,10 +81,10 @@ std::vector<LocatedPoint> locate_points(const MeshStore& store, std::span<const 
   return locate_points(surface, stars, queries, work);
 }
 
-std::vector<Edge> edges_to_seed(Stars& stars, const LocatedPoint& point, StoreId seed) {
+std::vector<Edge> edges_from_seed(Stars& stars, const LocatedPoint& point, StoreId seed) {
   const View view = view_from(stars, {point.point, point.face});
   for (const Sighting& sighting : view.sightings()) {
-    if (sighting.vertex == seed) return view.edges_to(sighting);
+    if (sighting.vertex == seed) return view.edges_from(sighting);
   }
   throw io::Malformed(
       "the cache's patches disagree about the faces round a source point; preprocess the mesh "

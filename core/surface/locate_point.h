@@ -31,7 +31,7 @@ std::vector<LocatedPoint> locate_points(const MeshStore& store, std::span<const 
 std::vector<LocatedPoint> locate_points(Surface& surface, Stars& stars,
                                         std::span<const Point> queries, Workspace& work);
 
-/// The edges that the straight line from a point to one of its seeds crosses, in that order.
-std::vector<Edge> edges_to_seed(Stars& stars, const LocatedPoint& point, StoreId seed);
+/// The edges that the straight line from a seed to its point crosses, in that order.
+std::vector<Edge> edges_from_seed(Stars& stars, const LocatedPoint& point, StoreId seed);
 
 }  // namespace isofront

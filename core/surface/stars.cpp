@@ -13,6 +13,15 @@ namespace {
 constexpr uint32_t kChunkVertices = 512;
 /// What a vertex costs in a hash set and a queue.
 constexpr size_t kBytesPerMember = 64;
+constexpr size_t kRunCorners = 128;
+
+/// A vector loop, which rules out most runs of a patch's corners.
+bool any_in_chunk(std::span<const uint16_t> corners, uint32_t begin) {
+  uint16_t found = 0;
+  for (const uint16_t v : corners)
+    found |= static_cast<uint16_t>(static_cast<uint16_t>(v - begin) < kChunkVertices);
+  return found != 0;
+}
 
 }  // namespace
 
@@ -41,9 +50,14 @@ Stars::Chunk Stars::read_chunk(uint32_t patch, uint32_t begin) const {
     const size_t j = (i + 1) % 3;
     const size_t k = (i + 2) % 3;
     const auto corners = geometry.corners;
-    for (size_t t = 0; t < corners[i].size(); ++t) {
-      const uint32_t centre = corners[i][t] - begin;
-      if (centre < count) add(centre, StoreId{base + corners[j][t]}, StoreId{base + corners[k][t]});
+    for (size_t run = 0; run < corners[i].size(); run += kRunCorners) {
+      const size_t end = std::min(run + kRunCorners, corners[i].size());
+      if (!any_in_chunk(corners[i].subspan(run, end - run), begin)) continue;
+      for (size_t t = run; t < end; ++t) {
+        const uint32_t centre = corners[i][t] - begin;
+        if (centre < count)
+          add(centre, StoreId{base + corners[j][t]}, StoreId{base + corners[k][t]});
+      }
     }
     for (const StoreTriangle& triangle : crossings.triangles) {
       const uint32_t centre = static_cast<uint32_t>(triangle[i]) - base - begin;
