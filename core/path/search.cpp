@@ -11,6 +11,8 @@ namespace {
 
 /// The field is taken to be at most this much too high.
 constexpr double kFieldError = 0.05;
+/// Within a few edges of a source it can be worse, so a short path is searched without trusting it.
+constexpr size_t kLeastSteps = 4000;
 /// About a tenth of a second. That is enough for a path across two hundred faces.
 constexpr size_t kMostSteps = 100'000;
 constexpr size_t kBudgetDivisor = 3;
@@ -32,7 +34,8 @@ class Search {
 
   std::optional<Route> run(StoreId start) {
     reach(start, 0, kNone);
-    while (!queue_.empty() && queue_.top().first < best_ * (1 + kFieldError) && !exhausted()) {
+    while (!queue_.empty() && !exhausted() &&
+           (steps_ < kLeastSteps || queue_.top().first < best_ * (1 + kFieldError))) {
       const uint32_t slot = queue_.top().second;
       queue_.pop();
       vacant_.push_back(slot);
@@ -109,7 +112,8 @@ class Search {
     Known& vertex = known(v);
     if (distance * kTie >= vertex.distance) return;
     vertex.distance = distance;
-    wait(distance + vertex.height, {{.edge = {v, v}}, distance, mark({v, v}, parent)});
+    if (distance < best_)
+      wait(distance + vertex.height, {{.edge = {v, v}}, distance, mark({v, v}, parent)});
   }
 
   /// Whether the way by a vertex beside the rays is shorter to the end `t` of the farthest. It
@@ -138,9 +142,8 @@ class Search {
   void open(const Window& window, double offset, uint32_t parent) {
     if (exhausted() || outrun(window, offset)) return;
     const double near = offset + window.gap();
-    const double estimate = near + least_height(window);
-    if (near < best_ && estimate < best_ * (1 + kFieldError))
-      wait(estimate, {window, offset, mark(window.edge, parent)});
+    if (near < best_)
+      wait(near + least_height(window), {window, offset, mark(window.edge, parent)});
   }
 
   /// Whether a shortest path can bend at a vertex: at a saddle, or where its link is not closed.

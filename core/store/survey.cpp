@@ -86,6 +86,7 @@ uint64_t survey_patches(const PatchFile& patches, io::BlockWriter& writer, bool 
                         Workspace& work) {
   Scheduler scheduler(patches.graph(), patches.task_bytes(), work);
   Survey survey(patches, scheduler);
+  work.expect((Survey::kSteps + 1) * patches.count());
   scheduler.sweep(survey, Survey::kSteps);
   scheduler.in_order(patches.count(), [&](size_t p) {
     return [&, block = std::make_shared<io::PackedBlock>(survey.take_block(p, compress))] {

@@ -84,6 +84,7 @@ class Triangulator {
         seams_(info.vertices, info.triangles, delaunay, result.seam_faces, work) {}
 
   void run() {
+    work_.expect(info_.vertices);
     for (uint32_t r = 0; r < regions_.ranges.count(); ++r) {
       Region region = load(r);
       sort_triangles(r, region);
@@ -255,6 +256,7 @@ class Triangulator {
       finish_patch(region, p, *patch);
       return [&, patch, p, quality = quality_of(patch->finished)] {
         as_read_.add(patch->as_read);
+        work_.advance(region.patches.size(p));
         add_patch(region.patches.size(p), patch->finished);
         for (const Face& face : patch->collar) seams_.add(face);
         patch->lifter.add_tallies_to(info_);

@@ -78,7 +78,7 @@ Surface::Surface(const MeshStore& store, Workspace& work, double share)
   }
   // Twice, for the stored copy of a block that is being unpacked.
   task_bytes_ += 2 * most_pinned;
-  pager_.set_capacity(work.window(share));
+  pager_.set_capacity(std::min(work.window(share), work.budget().available() / 2));
 }
 
 size_t Surface::most_triangles(size_t patch) const {
@@ -201,10 +201,10 @@ void verify_surface(const MeshStore& store, Workspace& work) {
   if (file.is_indexed()) {
     Surface surface(store, work);
     const auto boxes = surface.boxes();
-    work.parallel_for(boxes.size(), work.window(0.5), surface.task_bytes(), [&](size_t p) {
-      const SurfacePatch patch = surface.read(p);
+    surface.for_each_patch(0, [&](size_t p, const SurfacePatch& patch) {
       if (box_of(patch) != boxes[p]) file.file().fail("a patch does not match its box");
       triangles += patch.triangles.size();
+      return nullptr;
     });
   } else {
     file.for_each_crossing_run([&](auto run) { triangles += run.size(); });
@@ -215,6 +215,7 @@ void verify_surface(const MeshStore& store, Workspace& work) {
                       [&](size_t p) {
                         (void)ids.read(p);
                         triangles += geometry.read(p).triangles();
+                        work.advance();
                       });
   }
   if (triangles != file.summary().triangles) file.file().fail("it miscounts its triangles");

@@ -23,7 +23,8 @@ struct SurfacePatch {
 /// `MeshStore`. To walk from face to face, see `Stars`.
 class Surface {
  public:
-  /// Keeps `share` of the budget as its window. A store of format 1 is first indexed in scratch.
+  /// Keeps up to `share` of the budget as its window. A store of format 1 is first indexed in
+  /// scratch.
   Surface(const MeshStore& store, Workspace& work, double share = 0.25);
 
   [[nodiscard]] const MeshStore& store() const { return store_; }
@@ -72,7 +73,8 @@ class Surface {
   size_t task_bytes_ = 0;
 };
 
-/// Reads and checks all of mesh.blocks, and throws at the first damage. It needs no scratch.
+/// Reads and checks all of mesh.blocks, and throws at the first damage. It needs no scratch, and
+/// advances the stage by one for each patch that is not hidden.
 void verify_surface(const MeshStore& store, Workspace& work);
 
 /// `store.info()`, with τ measured by a scan if the store is of format 1.

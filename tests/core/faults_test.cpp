@@ -4,6 +4,7 @@
 #include <cerrno>
 #include <map>
 
+#include "core/path/write_path.h"
 #include "core/pipeline.h"
 #include "io/interrupt.h"
 #include "tests/support/solving.h"
@@ -68,6 +69,14 @@ TEST_F(Faults, FailedPreprocessKeepsTheOldCache) {
 TEST_F(Faults, FailedSolveKeepsTheOldOutput) {
   EXPECT_GT(fail_each_operation([&] { solve(cache, output, {{5}}); }), 30);
   EXPECT_EQ(read_npy(output)[5], 0);
+}
+
+TEST_F(Faults, FailedPathKeepsTheOldOne) {
+  const auto find = [&](uint64_t vertex) {
+    write_path(shortest_path(cache, vertex, {}, output), directory / "path.obj");
+  };
+  find(0);
+  EXPECT_GT(fail_each_operation([&] { find(15); }), 30);
 }
 
 TEST_F(Faults, FailedEvictionIsNeverAWrongResult) {
@@ -161,9 +170,14 @@ TEST_F(Faults, DirectoryWithOtherFilesIsNotReplaced) {
   EXPECT_EQ(read_file(cache / "notes.txt"), "mine");
 }
 
-/// tests/data holds a cache of each format version, of a 12 × 12 grid sheared by x += 2y.
-TEST(Format, Version1StillOpensAndSolves) {
-  const fs::path cache = fs::path(ISOFRONT_TEST_DATA) / "cache-v1";
+/// tests/data holds caches of each format version, of a 12 × 12 grid sheared by x += 2y. The first
+/// is one patch and the others three. The last is for the point (14.25, 5.5, 2).
+class Fixture : public testing::TestWithParam<const char*> {};
+INSTANTIATE_TEST_SUITE_P(Format, Fixture,
+                         testing::Values("cache-v1", "cache-v1-patches", "cache-v2"));
+
+TEST_P(Fixture, StillOpensAndSolves) {
+  const fs::path cache = fs::path(ISOFRONT_TEST_DATA) / GetParam();
   const Mesh mesh = moved(grid(12, 12), [](auto& p) { p[0] += 2 * p[1]; });
   EXPECT_DOUBLE_EQ(verify(cache).mesh.area, 121);
   const TemporaryDirectory directory;

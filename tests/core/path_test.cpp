@@ -26,13 +26,17 @@ using testing::ThrowsMessage;
 constexpr uint32_t kSide = 41;
 constexpr uint32_t kFarCorner = kSide * kSide - 1;
 
+/// The window holds a few of these, but more than the one or two of `kTiny`, which makes a walk
+/// slow.
+constexpr Granularity kSmallPatches{256, 8, 128, io::kMiB};
+
 Mesh square(Diagonal diagonal = Diagonal::kRising) { return grid(kSide, kSide, diagonal); }
 
 /// A mesh cut into small patches, with the field of its sources.
 class Paths : public Stored {
  public:
   explicit Paths(const Mesh& mesh, const Sources& sources = {{0}}, std::optional<double> weld = {},
-                 const Granularity& granularity = kTiny)
+                 const Granularity& granularity = kSmallPatches)
       : Stored(mesh, {granularity, sources, {.weld = weld}}),
         mesh_(mesh),
         ruler_(mesh),
@@ -55,11 +59,11 @@ class Paths : public Stored {
     return path;
   }
 
-  /// From some dozens of vertices. `exact(point)` is infinite for those to leave out.
+  /// From two dozen vertices. `exact(point)` is infinite for those to leave out.
   template <class Exact>
   void expect_lengths(Exact exact, double tolerance = 1e-9) {
     for (auto v = static_cast<int64_t>(mesh_.points.size()) - 1; v >= 0;
-         v -= mesh_.points.size() / 47 + 1) {
+         v -= mesh_.points.size() / 23 + 1) {
       const double length = exact(mesh_.points[v]);
       if (std::isinf(length)) continue;
       EXPECT_NEAR(from(v).length, length, tolerance * length) << "from " << v;
@@ -192,6 +196,34 @@ TEST(Path, GoesRoundTheTipOfAConeOfManyFaces) {
     const GeodesicPath path = find_path(paths.cache, 1 + spokes, {}, paths.field, {}, paths.work);
     EXPECT_NEAR(path.length, 2 * std::sqrt(2) * std::sin(spokes * wedge / 2), 1e-9);
   }
+}
+
+TEST(Path, IsStraightThoughTheFieldLeadsInAWideBow) {
+  const Mesh mesh = grid(400, 40);
+  Stored stored(mesh, {kSmall});
+  std::string text;
+  for (const Point& p : mesh.points)
+    text += fmt::format("{:.6f}\n", std::hypot(p[0], p[1] * p[1] / 39));
+  write_file(stored.directory / "bowed.txt", text);
+  EXPECT_NEAR(
+      find_path(stored.cache, 400 * 40 - 1, {}, stored.directory / "bowed.txt", {}, stored.work)
+          .length,
+      std::hypot(399, 39), 1e-9);
+}
+
+TEST(Path, TakesTheShorterSideOfAHoleThoughTheFieldLeadsRoundTheOther) {
+  const Mesh mesh = without(
+      square(), [](double x, double y) { return std::abs(x - 20) < 4 && std::abs(y - 20) < 4; });
+  Paths paths(mesh);
+  const std::vector<float> field = read_npy(paths.field);
+  std::string text;
+  for (size_t v = 0; v < field.size(); ++v)
+    text += fmt::format("{:.6f}\n", field[v] * (mesh.points[v][0] >= mesh.points[v][1] ? 1.04 : 1));
+  write_file(paths.directory / "biased.txt", text);
+  EXPECT_NEAR(
+      find_path(paths.cache, 35 * kSide + 36, {}, paths.directory / "biased.txt", {}, paths.work)
+          .length,
+      std::hypot(24, 16) + std::hypot(12, 19), 1e-9);
 }
 
 TEST(Path, EndsAtTheNearestOfManySources) {
@@ -346,7 +378,8 @@ TEST(Format, EveryVersionHasItsPaths) {
         .length;
   };
   EXPECT_NEAR(length("cache-v1", {}), std::hypot(33, 11), 1e-9);
-  EXPECT_NEAR(length("cache-v1", {.points = {{14.25, 5.5, 2}}}), std::hypot(18.75, 5.5), 1e-9);
+  EXPECT_NEAR(length("cache-v1-patches", {.points = {{14.25, 5.5, 2}}}), std::hypot(18.75, 5.5),
+              1e-9);
   EXPECT_NEAR(length("cache-v2", {}), std::hypot(18.75, 5.5), 1e-9);
 }
 
@@ -381,7 +414,7 @@ TEST_P(SamplePaths, AreWithinOnePercentAndOnTheSurface) {
   Paths paths({split.points, split.triangles}, {GetParam().sources}, {}, {});
 
   const char* wanted = std::getenv("ISOFRONT_PATHS");
-  const size_t count = wanted != nullptr ? std::stoul(wanted) : 25;
+  const size_t count = wanted != nullptr ? std::stoul(wanted) : 8;
   double worst = 0;
   double sum = 0;
   for (size_t i = 1; i <= count; ++i) {

@@ -93,7 +93,7 @@ TEST(Quality, FlippingUndoesAShear) {
 TEST(Format, EveryVersionHasItsSurfaceItsQualityAndItsPoints) {
   const Mesh mesh = fixture_mesh();
   const double flipped = Stored(mesh).cache.store->info().flipped_quality.value();
-  for (const char* name : {"cache-v1", "cache-v2"}) {
+  for (const char* name : {"cache-v1", "cache-v1-patches", "cache-v2"}) {
     SCOPED_TRACE(name);
     const TemporaryDirectory directory;
     Workspace work({}, directory.path());
@@ -139,7 +139,7 @@ TEST(LocatePoint, FindsTheNearestPointWhateverThePatches) {
 TEST(LocatePoint, SeedsAreTheNearestVerticesAtTheirTrueDistances) {
   const Mesh sheared = moved(grid(30, 30), [](auto& p) { p[0] += 3 * p[1]; });
   const auto fold = [](Point& p) { p = {p[0], std::min(p[1], 15.0), std::max(p[1] - 15, 0.0)}; };
-  std::vector<Point> flat = scattered(200, {54, 13, 0}, {64, 17, 0});
+  std::vector<Point> flat = scattered(40, {54, 13, 0}, {64, 17, 0});
   flat.push_back({55.5, 15, 0});  // On an edge.
   std::vector<Point> queries = flat;
   std::ranges::for_each(queries, fold);

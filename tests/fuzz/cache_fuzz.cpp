@@ -1,5 +1,6 @@
-// Damages a small cache of many blocks, then verifies it and solves from it. This build ignores
-// checksums, so the damage reaches the code behind them, which may refuse but must not crash.
+// Damages a small cache of many blocks, then verifies it, solves from it or finds a path. This
+// build ignores checksums, so the damage reaches the code behind them, which may refuse but not
+// crash.
 #include <unistd.h>
 
 #include <array>
@@ -7,6 +8,7 @@
 #include <fstream>
 #include <iterator>
 
+#include "core/path/shortest_path.h"
 #include "core/pipeline.h"
 
 namespace isofront {
@@ -14,7 +16,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array kNames = {kAsReadName, kPatchName, kScaleName, kStreamName};
 constexpr Granularity kPieces{24, 4, 8, 64 * io::kKiB};
 
 /// One byte to overwrite, in the part of a page where small blocks have their content.
@@ -39,8 +40,8 @@ class Bench {
         return io::BlockWriter(io::File::create(directory_ / name, name), false);
       };
       make_cache(directory_ / "mesh.obj", {}, {compression, 0.0}, create, directory_, work);
-      for (size_t i = 0; i < kNames.size(); ++i) {
-        std::ifstream file(directory_ / kNames[i], std::ios::binary);
+      for (size_t i = 0; i < kCacheFileNames.size(); ++i) {
+        std::ifstream file(directory_ / kCacheFileNames[i], std::ios::binary);
         intact_[static_cast<size_t>(compression)][i].assign(std::istreambuf_iterator<char>(file),
                                                             {});
       }
@@ -61,18 +62,22 @@ class Bench {
       const size_t offset = (edit.offset_low + 256U * edit.offset_high) % (io::kPageBytes / 2);
       bytes[(page * io::kPageBytes + offset) % bytes.size()] = edit.value;
     }
-    for (size_t i = 0; i < kNames.size(); ++i) {
-      std::fstream(directory_ / kNames[i], std::ios::binary | std::ios::in | std::ios::out)
+    for (size_t i = 0; i < kCacheFileNames.size(); ++i) {
+      std::fstream(directory_ / kCacheFileNames[i], std::ios::binary | std::ios::in | std::ios::out)
           << files[i];
-      fs::resize_file(directory_ / kNames[i], files[i].size());
+      fs::resize_file(directory_ / kCacheFileNames[i], files[i].size());
     }
     try {
       const Cache cache = Cache::open(directory_);
       Workspace work(resources_, directory_, kPieces);
       if ((input[0] & 2U) != 0) cache.verify(work);
-      const Sources sources =
-          (input[0] & 4U) != 0 ? Sources{{30}, (input[0] & 8U) != 0} : Sources{};
-      solve_cache(cache, directory_ / "out.npy", sources, {.admm_iterations = 2}, work);
+      Sources sources = (input[0] & 4U) != 0 ? Sources{{30}, (input[0] & 8U) != 0} : Sources{};
+      if ((input[0] & 16U) != 0) sources.points = {{9.3, 7.7, 1}};
+      if ((input[0] & 32U) != 0) {
+        (void)find_path(cache, (input[0] & 64U) != 0 ? 63 : 44, sources, {}, {}, work);
+      } else {
+        solve_cache(cache, directory_ / "out.npy", sources, {.admm_iterations = 2}, work);
+      }
     } catch (const Error&) {
       return;
     }
@@ -94,7 +99,7 @@ class Bench {
 
   fs::path directory_ = fs::temp_directory_path() / ("isofront-fuzz-" + std::to_string(getpid()));
   Resources resources_{64 * io::kMiB, 1, {}, {}, {}};
-  std::array<std::array<std::string, kNames.size()>, 2> intact_;
+  std::array<std::array<std::string, kCacheFileNames.size()>, 2> intact_;
 };
 
 }  // namespace
