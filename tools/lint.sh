@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs every formatter's check and every linter. clang-tidy, the slow one, comes last.
+# Runs every formatter's check and every linter, also after one fails. clang-tidy, the slow one,
+# comes last.
 set -euo pipefail
 # shellcheck source=tools/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -8,6 +9,10 @@ cd "$root"
 require_packages clang-format clang-tidy shellcheck
 require_python_packages -r tools/requirements-lint.txt
 configure_everything build/lint -DISOFRONT_LINT=ON
+
+status=0
+trap 'status=1' ERR
+set +e
 
 folders=(bench core io tests tools)
 find "${folders[@]}" \( -name '*.cpp' -o -name '*.h' \) -exec clang-format --dry-run --Werror {} +
@@ -28,3 +33,5 @@ grep -oP '"file": "\K.*/lint_\w+\.dir/Unity/.*\.cxx' build/lint/compile_commands
 # This check sees only the file that it is given, not those which a group includes.
 grep -rlE --include='*.cpp' '^ *namespace \w+ =' "${folders[@]}" |
   tidy --checks='-*,misc-unused-alias-decls'
+
+exit "$status"
