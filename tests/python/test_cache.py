@@ -11,7 +11,7 @@ import isofront
 import numpy as np
 import pytest
 from PIL import Image
-from surfaces import bumpy, grid, straight
+from surfaces import ROOT, bumpy, grid, straight
 
 V, F = grid(41)
 
@@ -26,6 +26,13 @@ def test_a_cache_describes_itself(cache: isofront.Cache) -> None:
     assert (cache.info.sources, cache.info.compression) == ([40], "zstd")
     assert isofront.info(cache) == cache.mesh
     assert isofront.info("scan.ply").boundary_edges == 400
+
+
+def test_a_cache_of_format_1_opens_and_is_measured(tmp_path: Path) -> None:
+    old = isofront.Cache(ROOT / "tests" / "data" / "cache-v1")
+    assert old.info.format_version == 1
+    assert old.solve(0, scratch=tmp_path)[0] == 0
+    assert 0 < (isofront.info(old, scratch=tmp_path).quality or 0) <= 1
 
 
 def test_solves_are_mapped_and_leave_nothing(cache: isofront.Cache, folder: Path) -> None:

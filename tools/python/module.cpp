@@ -184,6 +184,10 @@ void bind_functions(nb::module_& module) {
                return to_dict(call(context, inspect_mesh, mesh, options.weld));
              });
   module.def("inspect_cache", [](const Path& cache) { return to_dict(inspect_cache(cache)); });
+  module.def("measure_cache", [](const Path& cache, const Context& context) {
+    const auto measure = [](const auto&... arguments) { return inspect_cache(arguments...); };
+    return to_dict(call(context, measure, cache));
+  });
   module.def("verify", [](const Path& cache, const Context& context) {
     return to_dict(call(context, verify, cache));
   });

@@ -83,9 +83,11 @@ def info(mesh: AnyPath, **options: Unpack[InfoKeywords]) -> MeshInfo:
     """Counts, area and defects of a mesh file or a cache."""
     parsed = Options("info", options, InfoKeywords)
     mesh = as_path("mesh", mesh)
-    if mesh.is_dir():
-        if "weld" in parsed.given:
-            raise ValueError("weld applies to a mesh; a cache keeps the welding it was made with")
-        return parsed.report(_native.inspect_cache(mesh)).mesh
     with parsed.context(scratch_beside(mesh)) as context:
+        if mesh.is_dir():
+            if "weld" in parsed.given:
+                raise ValueError(
+                    "weld applies to a mesh; a cache keeps the welding it was made with"
+                )
+            return parsed.report(_native.measure_cache(mesh, context)).mesh
         return parsed.report(_native.inspect_mesh(mesh, parsed.preparing(), context)).mesh
