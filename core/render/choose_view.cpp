@@ -15,7 +15,7 @@ constexpr double kPlane = 0.02;
 constexpr double kRelief = 0.4;
 constexpr double kReliefCover = 0.7;
 /// The share of the viewport that the mesh fills.
-constexpr double kFill = 0.94;
+constexpr double kFilledShare = 0.94;
 
 struct Angles {
   double azimuth;
@@ -148,7 +148,7 @@ Camera choose_view(const Sketch& sketch, const SourceMarks& sources, float large
   const auto fitting_scale = [&](size_t axis, int pixels) {
     double size = span[axis];
     for (size_t i = 0; i < 3; ++i) size += std::abs(camera.axes[axis][i]) * sketch.cell_size()[i];
-    return kFill * kSamples * pixels / size;
+    return kFilledShare * kSamples * pixels / size;
   };
   const double scale =
       std::min(fitting_scale(0, viewport.width), fitting_scale(1, viewport.height));

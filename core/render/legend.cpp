@@ -93,16 +93,16 @@ void Legend::paint_bar(const PixelRows& rows) const {
 void Legend::paint(const PixelRows& rows) const {
   paint_bar(rows);
   const double radius = kKeyRadius * scale_.pen;
-  Stencil ink(rows);
+  Coverage ink(rows);
   for (const Stroke& stroke : ink_) ink.add(stroke);
   ink.paint(kInk);
 
-  Stencil red(rows);
+  Coverage red(rows);
   if (source_) red.add({*source_, *source_, radius});
   if (hidden_source_) add_ring(*hidden_source_, 0.85 * radius, 0.15 * radius, rows, red);
   red.paint(kSourceRed);
 
-  Stencil grey(rows);
+  Coverage grey(rows);
   if (unreached_) grey.add({*unreached_, *unreached_, 1.3 * radius});
   grey.paint(encode(kUnreachedGrey));
 }

@@ -77,8 +77,8 @@ Markers::Markers(const SourceMarks& sources, const Camera& camera, const Canvas&
 }
 
 void Markers::paint(size_t band, const SampleGrid& grid, const PixelRows& rows) {
-  Stencil rims(rows);
-  Stencil cores(rows);
+  Coverage rims(rows);
+  Coverage cores(rows);
   const auto add = [&](const Marker& marker) {
     const Stroke& core = marker.stroke;
     if (marker.hidden) {
@@ -104,10 +104,10 @@ void Markers::paint(size_t band, const SampleGrid& grid, const PixelRows& rows) 
 }
 
 void add_ring(Spot centre, double radius, double line_radius, const PixelRows& rows,
-              Stencil& stencil) {
+              Coverage& coverage) {
   for_each_pixel({centre, centre, radius + line_radius}, rows,
                  [&](int x, int y, double /*along*/, double away) {
-                   stencil.add(x, y, cover_within(line_radius, std::abs(away - radius)));
+                   coverage.add(x, y, cover_within(line_radius, std::abs(away - radius)));
                  });
 }
 

@@ -36,6 +36,6 @@ class Markers {
 
 /// Adds the ring that stands for a hidden source.
 void add_ring(Spot centre, double radius, double line_radius, const PixelRows& rows,
-              Stencil& stencil);
+              Coverage& coverage);
 
 }  // namespace isofront

@@ -8,19 +8,19 @@ namespace isofront {
 namespace {
 
 constexpr int kTaps = 24;
-/// Neighbouring cells use different taps, in a tile of this side that the blur then evens out.
-constexpr int kTile = 4;
+/// Neighbouring cells use different taps, in a pattern of this side that the blur then evens out.
+constexpr int kPattern = 4;
 /// How far the taps reach, as a share of the picture's shorter side.
 constexpr float kReach = 0.13F;
 /// The sine of the angle below which a point hides nothing; facets stay under it.
 constexpr float kHorizon = 0.12F;
 constexpr float kStrength = 3.2F;
 
-/// A sunflower spiral in the unit disc, denser in the middle, dealt to the tile's cells in turn.
+/// A sunflower spiral in the unit disc, denser in the middle, dealt to the pattern's cells in turn.
 const auto kSpiral = [] {
   constexpr float kGoldenAngle = 2 * std::numbers::pi_v<float> * (2 - std::numbers::phi_v<float>);
-  std::array<std::array<float, 2>, size_t{kTaps} * kTile * kTile> spiral{};
-  for (size_t cell = 0, i = 0; cell < size_t{kTile} * kTile; ++cell) {
+  std::array<std::array<float, 2>, size_t{kTaps} * kPattern * kPattern> spiral{};
+  for (size_t cell = 0, i = 0; cell < size_t{kPattern} * kPattern; ++cell) {
     const float phase = (static_cast<float>(cell * 7 % 16) + 0.5F) / 16;
     for (size_t tap = 0; tap < kTaps; ++tap, ++i) {
       const float radius = (static_cast<float>(tap) + phase) / kTaps;
@@ -53,10 +53,11 @@ Occlusion::Occlusion(const Canvas& canvas, Workspace& work)
     const std::array<float, 3> normal = preview_(x, y).normal();
     float sum = 0;
     float weights = 0;
-    for (int dy = 1 - kTile; dy < kTile; ++dy) {
-      for (int dx = 1 - kTile; dx < kTile; ++dx) {
-        const float weight = static_cast<float>((kTile - std::abs(dx)) * (kTile - std::abs(dy))) *
-                             kinship(x + dx, y + dy, dx, dy, preview_(x, y), normal);
+    for (int dy = 1 - kPattern; dy < kPattern; ++dy) {
+      for (int dx = 1 - kPattern; dx < kPattern; ++dx) {
+        const float weight =
+            static_cast<float>((kPattern - std::abs(dx)) * (kPattern - std::abs(dy))) *
+            kinship(x + dx, y + dy, dx, dy, preview_(x, y), normal);
         if (weight > 0) sum += weight * noisy[x + dx + width * (y + dy)];
         weights += weight;
       }
@@ -71,7 +72,7 @@ float Occlusion::measure(int x, int y) const {
   const float reach = kReach * static_cast<float>(std::min(preview_.width, preview_.end_row));
   float hidden = 0;
   for (const auto& tap :
-       std::span(kSpiral).subspan(kTaps * (x % kTile + y % kTile * kTile), kTaps)) {
+       std::span(kSpiral).subspan(kTaps * (x % kPattern + y % kPattern * kPattern), kTaps)) {
     const int dx = static_cast<int>(std::lrint(reach * tap[0]));
     const int dy = static_cast<int>(std::lrint(reach * tap[1]));
     if (!preview_.has(x + dx, y + dy) || preview_(x + dx, y + dy).empty()) continue;

@@ -16,7 +16,7 @@ namespace {
 
 /// The distances in two orders, the patches' ids, and the questions and answers between them.
 constexpr uint64_t kJoinDiskPerVertex = 20;
-/// What painting allocates for a pixel: its colour twice, and the legend's three stencils.
+/// What painting allocates for a pixel: its colour twice, and the legend's three coverages.
 constexpr size_t kPixelBytes = sizeof(Rgb) + sizeof(io::Pixel) + 3 * sizeof(float);
 
 bool has_legend(const RenderOptions& options) {

@@ -66,9 +66,9 @@ inline float cover_within(double radius, double away) {
 }
 
 /// The union of shapes in one colour. Overlaps do not darken, and their order does not matter.
-class Stencil {
+class Coverage {
  public:
-  explicit Stencil(const PixelRows& rows) : rows_(rows), cover_(rows.pixels.size()) {}
+  explicit Coverage(const PixelRows& rows) : rows_(rows), cover_(rows.pixels.size()) {}
 
   void add(int x, int y, float cover) {
     float& known = cover_[rows_.index(x, y)];

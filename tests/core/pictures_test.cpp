@@ -162,9 +162,11 @@ TEST_F(Pictures, MeshResultsRestoreTheFileOrderOutOfCore) {
   const char* next = &ply[ply.find("end_header\n") + std::strlen("end_header\n")];
   ASSERT_EQ(&ply.back() + 1 - next, 39 * mesh.points.size() + 13 * mesh.triangles.size());
   for (size_t v = 0; v < mesh.points.size(); ++v, next += 39) {
+    Point point{};
     MeshResult::Value value{};
+    std::memcpy(&point, next, sizeof point);
     std::memcpy(&value, next + sizeof(Point), sizeof value);
-    ASSERT_EQ(std::memcmp(next, &mesh.points[v], sizeof(Point)), 0) << v;
+    ASSERT_EQ(point, mesh.points[v]) << v;
     ASSERT_EQ(value.distance, v);
     ASSERT_EQ(-value.label, v);
   }
