@@ -173,11 +173,7 @@ class DistanceReader::State {
 
     const std::optional<uint64_t> likely = certain_count(companion, source_.budget());
     if (likely == first + 1) return false;
-    if (likely == first || census.dwarfed_by(first)) return true;
-    source_.fail(
-        fmt::format("its first number could be a distance, or the count of the others as in "
-                    "ParaHeat's layout; write it as {}.0 if it is a distance, or else delete it",
-                    first));
+    return likely == first || census.dwarfed_by(first);
   }
 
   /// The next entry, which has been checked against all that is known of the count.

@@ -17,7 +17,7 @@ namespace isofront::io {
 ///   "# sparse COUNT". Indices rise, and vertices that are left out are at infinity.
 ///
 /// A list such as 3, 2, 1, 0 fits the first two. The number of vertices settles that; where it is
-/// unknown and the first line could be a distance, the file is refused.
+/// unknown and the first line could be a distance, it is one.
 class DistanceReader {
  public:
   /// For a mesh of so many `vertices`. Any other count is an error.

@@ -91,7 +91,7 @@ TEST_F(DistanceLayouts, TheVertexCountTellsParaHeatsCountFromADistance) {
   EXPECT_THAT(beside("3\n2\n1\n0\n", "3.1\n2\n1\n0\n"), ElementsAre(3, 2, 1, 0));
   EXPECT_THAT(beside("3\n2\n1\n0\n", "2.1\n1\n0\n"), ElementsAre(2, 1, 0));
   EXPECT_THAT(beside("3\n0\n0.5\n1\n", ""), ElementsAre(0, 0.5, 1));
-  EXPECT_THAT([&] { beside("3\n2\n1\n0\n", ""); }, ThrowsMessage<Error>(HasSubstr("as 3.0")));
+  EXPECT_THAT(beside("3\n2\n1\n0\n", "3\n2\n1\n0\n"), ElementsAre(3, 2, 1, 0));
 }
 
 TEST_F(DistanceLayouts, APipeIsNeverMisread) {
