@@ -102,8 +102,8 @@ void Cache::verify(Workspace& work) const {
       work.advance();
     });
   };
+  work.expect(3 * patches.count() + stream->file().count());
   verify_surface(*store, work);
-  work.expect(2 * patches.count() + stream->file().count());
   read_all(patches.meshes(pager), patches.count(), patches.task_bytes());
   read_all(store->scales(pager), patches.count(), patches.task_bytes());
   read_all(stream->stencils(pager), stream->count(), stream->task_bytes());

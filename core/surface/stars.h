@@ -12,7 +12,7 @@ struct Edge {
   StoreId a;
   StoreId b;
 
-  auto operator<=>(const Edge&) const = default;
+  auto operator<=>(const Edge&) const = default;  // NOLINT(*-use-nullptr): its own "0".
   [[nodiscard]] bool is_vertex() const { return a == b; }
   [[nodiscard]] bool has(StoreId v) const { return a == v || b == v; }
   [[nodiscard]] StoreId other(StoreId end) const { return end == a ? b : a; }

@@ -134,6 +134,7 @@ TEST(Labels, AreTheVoronoiPartition) {
   const Mesh mesh = jittered_grid(151, 0.3, 4);
   const std::vector<uint32_t> sources = {20000, 7, 11400, 3000};
   std::vector<std::vector<double>> by_source;
+  by_source.reserve(sources.size());
   for (const uint32_t source : sources) by_source.push_back(plane_distances(mesh, {source}));
   const Distances found =
       Queried(mesh, kSmall).solve({{sources.begin(), sources.end()}}, {.labels = true});
