@@ -22,6 +22,8 @@ set(ISOFRONT_UNITY "" CACHE STRING "Folders whose sources are compiled several a
 include(tools/cmake/dependencies.cmake)
 
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-math-errno)
+# Nothing replaces our functions at load time, so position-independent code may still inline them.
+add_compile_options(-fno-semantic-interposition)
 if(ISOFRONT_SANITIZE)
   # -O1 and line tables alone: the build takes half the time, and reports still name the lines.
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
