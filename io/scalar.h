@@ -2,8 +2,10 @@
 #pragma once
 
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 
 namespace isofront::io {
 
@@ -16,6 +18,11 @@ T load(const char* bytes, std::endian order = std::endian::little) {
   T value;
   std::memcpy(&value, &bits, sizeof(T));
   return value;
+}
+
+/// Whether a float holds `value` exactly.
+inline bool fits_float(double value) {
+  return std::abs(value) <= std::numeric_limits<float>::max() && static_cast<float>(value) == value;
 }
 
 }  // namespace isofront::io

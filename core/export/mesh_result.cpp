@@ -11,6 +11,7 @@
 #include "core/surface/surface.h"
 #include "io/buckets.h"
 #include "io/mesh/field_layout.h"
+#include "io/scalar.h"
 #include "io/spill_cursor.h"
 #include "io/staging.h"
 #include "io/write_distances.h"
@@ -26,10 +27,6 @@ constexpr double kSliceShare = 0.3;
 constexpr size_t kRun = 16 * io::kKiB;
 
 bool is_ply(const io::Path& path) { return io::extension_of(path) == ".ply"; }
-
-bool is_float(double value) {
-  return std::abs(value) <= std::numeric_limits<float>::max() && static_cast<float>(value) == value;
-}
 
 /// Takes the store's points in any order, and gives them back in the file's.
 class PointsInFileOrder {
@@ -48,7 +45,7 @@ class PointsInFileOrder {
       const auto id = static_cast<uint32_t>(patch.ids[v]);
       if (id >= store_.vertices()) refuse_missing_vertex();
       slices_.push(id / slice_, {patch.points[v], id % slice_});
-      need_doubles_ = need_doubles_ || !std::ranges::all_of(patch.points[v], is_float);
+      need_doubles_ = need_doubles_ || !std::ranges::all_of(patch.points[v], io::fits_float);
     }
   }
 

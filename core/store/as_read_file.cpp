@@ -4,14 +4,12 @@
 #include <cmath>
 #include <limits>
 
+#include "io/scalar.h"
+
 namespace isofront {
 namespace {
 
 constexpr size_t kBlocksPerPatch = 2;
-
-bool is_float(double value) {
-  return std::abs(value) <= std::numeric_limits<float>::max() && static_cast<float>(value) == value;
-}
 
 /// NaN fails the comparison too.
 template <class T>
@@ -67,7 +65,7 @@ AsReadWriter::Patch AsReadWriter::pack(std::span<const PlacedVertex> vertices,
   for (size_t axis = 0; axis < 3; ++axis) {
     doubles[axis].resize(vertices.size());
     for (size_t v = 0; v < vertices.size(); ++v) doubles[axis][v] = vertices[v].point[axis];
-    if (std::ranges::all_of(doubles[axis], is_float)) {
+    if (std::ranges::all_of(doubles[axis], io::fits_float)) {
       floats[axis].assign(doubles[axis].begin(), doubles[axis].end());
       geometry.add(floats[axis]);
     } else {

@@ -151,6 +151,15 @@ TEST(Labels, BetweenCloseSourcesFollowTheBisectorAndNotTheEdges) {
             0.98);
 }
 
+TEST(Labels, AreTheSameUnderThePaperPreset) {
+  Queried queried(jittered_grid(31, 0.2, 1));
+  SolveOptions paper = SolveOptions::paper();
+  paper.heat_sweeps = 50;
+  paper.labels = true;
+  EXPECT_EQ(queried.solve({{3, 700}}, paper).labels,
+            queried.solve({{3, 700}}, {.labels = true}).labels);
+}
+
 TEST(Labels, NumberVerticesThenPointsThenTheBoundary) {
   Mesh mesh = grid(41, 41);
   const uint32_t unused = mesh.points.size();
