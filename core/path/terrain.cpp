@@ -68,8 +68,10 @@ const Terrain::Approach* Terrain::approach_from(StoreId v) {
 }
 
 bool Terrain::is_source_boundary(StoreId v) {
-  // A boundary edge of length 0 has been merged away.
-  bool found = stars_.file_ids(v).size() > 1;
+  // Merging can remove a boundary edge, and can make one by laying two faces on each other.
+  const auto is_merged = [&](StoreId id) { return stars_.file_ids(id).size() > 1; };
+  if (is_merged(v)) return true;
+  bool found = false;
   std::vector<StoreId> ends;
   for (const Edge& side : stars_.link(v)) {
     if (!side.is_vertex()) ends.insert(ends.end(), {side.a, side.b});
@@ -78,7 +80,10 @@ bool Terrain::is_source_boundary(StoreId v) {
   for (auto end = ends.begin(), next = end; end != ends.end(); end = next) {
     next = std::upper_bound(end, ends.end(), *end);
     if (next - end > 1) continue;
-    if (provenance_ == Provenance::kClaimed && height(*end) != 0) refuse(*end, "on the boundary");
+    if (provenance_ == Provenance::kClaimed && height(*end) != 0 && !is_merged(*end) &&
+        std::ranges::none_of(stars_.apexes({v, *end}), is_merged)) {
+      refuse(*end, "on the boundary");
+    }
     found = true;
   }
   return found;

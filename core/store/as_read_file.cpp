@@ -55,7 +55,8 @@ void FileIds::check(size_t count, uint64_t vertices) const {
 }
 
 AsReadWriter::Patch AsReadWriter::pack(std::span<const PlacedVertex> vertices,
-                                       std::span<const PatchTriangle> triangles) const {
+                                       std::span<const PatchTriangle> triangles,
+                                       const Box& box) const {
   std::vector<FileId> ids(vertices.size());
   std::ranges::transform(vertices, ids.begin(), &PlacedVertex::id);
 
@@ -73,16 +74,10 @@ AsReadWriter::Patch AsReadWriter::pack(std::span<const PlacedVertex> vertices,
     }
   }
   std::array<std::vector<uint16_t>, 3> corners;
-  std::vector<uint8_t> used(vertices.size());
   for (size_t i = 0; i < 3; ++i) {
     corners[i].resize(triangles.size());
     for (size_t t = 0; t < triangles.size(); ++t) corners[i][t] = triangles[t][i];
-    for (const uint16_t v : corners[i]) used[v] = 1;
     geometry.add(corners[i]);
-  }
-  Box box;
-  for (size_t v = 0; v < vertices.size(); ++v) {
-    if (used[v] != 0) box.add(vertices[v].point);
   }
   return {{io::BlockBuilder().add(ids), compress_},
           {geometry, compress_},

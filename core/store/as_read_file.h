@@ -66,9 +66,9 @@ class AsReadWriter {
   AsReadWriter(io::BlockWriter writer, bool compress, const io::Scratch& scratch)
       : writer_(std::move(writer)), compress_(compress), crossing_(scratch) {}
 
-  /// Thread-safe.
+  /// Thread-safe. The `box` is the least round the triangles.
   [[nodiscard]] Patch pack(std::span<const PlacedVertex> vertices,
-                           std::span<const PatchTriangle> triangles) const;
+                           std::span<const PatchTriangle> triangles, const Box& box) const;
   void add(const Patch& patch);
   /// A triangle with corners in several patches.
   void add_crossing(const StoreTriangle& triangle, const std::array<Point, 3>& points);

@@ -56,17 +56,18 @@ void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
                        [&] { cut_patches(region, middle, end); });
 }
 
-MeanQuality quality_of(std::span<const Face> faces) {
-  MeanQuality quality;
-  for (const auto& [corners, sides] : faces)
-    quality.add(sides[0].length, sides[1].length, sides[2].length);
-  return quality;
+/// Lifts a triangle, and measures the face while it is at hand.
+void lift(FaceLifter& lifter, const std::array<Corner, 3>& corners, std::vector<Face>& faces,
+          MeanQuality& quality) {
+  const size_t before = faces.size();
+  lifter.lift(corners, faces);
+  if (faces.size() == before) return quality.add(0, 0, 0);
+  const auto [a, b, c] = finish(faces.back()).lengths;
+  quality.add(a, b, c);
 }
 
-MeanQuality quality_of(std::span<const FinishedFace> faces) {
-  MeanQuality quality;
-  for (const auto& [corners, lengths] : faces) quality.add(lengths[0], lengths[1], lengths[2]);
-  return quality;
+void measure(const FinishedFace& face, MeanQuality& quality) {
+  quality.add(face.lengths[0], face.lengths[1], face.lengths[2]);
 }
 
 class Triangulator {
@@ -98,10 +99,9 @@ class Triangulator {
       add_patch(size, {});
       left -= size;
     }
-    result_.seam_faces.for_each_run(
-        [&](std::span<const FinishedFace> run) { result_.quality.add(quality_of(run)); });
-    // Triangles that repeat a vertex were never lifted, and count as 0.
-    result_.quality_as_read.faces = info_.triangles;
+    result_.seam_faces.for_each_run([&](std::span<const FinishedFace> run) {
+      for (const FinishedFace& face : run) measure(face, result_.quality);
+    });
   }
 
  private:
@@ -194,24 +194,32 @@ class Triangulator {
     std::vector<FinishedFace> finished;
     std::vector<Face> collar;
     MeanQuality quality_as_read;
+    MeanQuality quality;
   };
 
-  static void set_slack(const Region& region, uint32_t p, const FaceLifter& lifter) {
-    constexpr double kNone = std::numeric_limits<double>::infinity();
+  /// Returns the box round the vertices that the triangles use, which this pass has to find anyway.
+  static Box set_slack(const Region& region, uint32_t p, const FaceLifter& lifter) {
+    constexpr double kUnused = std::numeric_limits<double>::infinity();
+    constexpr double kNoLength = std::numeric_limits<double>::max();
     const auto vertices = region.vertices_of(p, p + 1);
     const auto shortest = region.slack.span().subspan(region.patches.first(p), vertices.size());
-    std::ranges::fill(shortest, kNone);
+    std::ranges::fill(shortest, kUnused);
     for (const PatchTriangle& triangle : region.triangles[p]) {
       for (size_t i = 0; i < 3; ++i) {
         const uint32_t a = triangle[i];
         const uint32_t b = triangle[(i + 1) % 3];
-        const double square = lifter.squared_length(vertices[a].point, vertices[b].point);
-        if (square == 0) continue;
+        double square = lifter.squared_length(vertices[a].point, vertices[b].point);
+        if (square == 0) square = kNoLength;
         shortest[a] = std::min(shortest[a], square);
         shortest[b] = std::min(shortest[b], square);
       }
     }
-    for (double& value : shortest) value = value == kNone ? 0 : FaceLifter::slack_for(value);
+    Box box;
+    for (size_t v = 0; v < shortest.size(); ++v) {
+      if (shortest[v] != kUnused) box.add(vertices[v].point);
+      shortest[v] = shortest[v] >= kNoLength ? 0 : FaceLifter::slack_for(shortest[v]);
+    }
+    return box;
   }
 
   /// Whatever the file's order, everything after this finds a face's neighbours near it in memory.
@@ -225,19 +233,21 @@ class Triangulator {
 
   void finish_patch(Region& region, uint32_t p, PatchResult& patch) const {
     sort_by_least_corner(region.triangles[p], region.patches.size(p));
-    patch.as_read = as_read_.pack(region.vertices_of(p, p + 1), region.triangles[p]);
-    set_slack(region, p, patch.lifter);
+    const Box box = set_slack(region, p, patch.lifter);
+    patch.as_read = as_read_.pack(region.vertices_of(p, p + 1), region.triangles[p], box);
     const uint32_t first = region.patches.first(p);
     std::vector<Face> faces;
     faces.reserve(region.triangles[p].size());
     for (const auto& [a, b, c] : region.triangles[p]) {
-      patch.lifter.lift(
-          {region.corner(first + a), region.corner(first + b), region.corner(first + c)}, faces);
+      lift(patch.lifter,
+           {region.corner(first + a), region.corner(first + b), region.corner(first + c)}, faces,
+           patch.quality_as_read);
     }
-    patch.quality_as_read = quality_of(faces);
     patch.lifter.drop_repeats(faces);
     patch.finished.reserve(faces.size());
-    const auto keep = [&](const Face& face) { patch.finished.push_back(finish(face)); };
+    const auto keep = [&](const Face& face) {
+      measure(patch.finished.emplace_back(finish(face)), patch.quality);
+    };
     if (!delaunay_) return (void)std::ranges::for_each(faces, keep);
     DelaunayPart part(faces, 0);
     part.flip_edges();
@@ -254,14 +264,14 @@ class Triangulator {
     const auto task = [&](size_t p) {
       const auto patch = std::make_shared<PatchResult>(unit_);
       finish_patch(region, p, *patch);
-      return [&, patch, p, quality = quality_of(patch->finished)] {
+      return [&, patch, p] {
         as_read_.add(patch->as_read);
         work_.advance(region.patches.size(p));
         add_patch(region.patches.size(p), patch->finished);
         for (const Face& face : patch->collar) seams_.add(face);
         patch->lifter.add_tallies_to(info_);
         result_.quality_as_read.add(patch->quality_as_read);
-        result_.quality.add(quality);
+        result_.quality.add(patch->quality);
       };
     };
     work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes, task);
@@ -283,7 +293,6 @@ class Triangulator {
     std::vector<Face> arrived;
     arrived.reserve(grant.bytes() / DelaunayPart::kBytesPerFace);
     const auto hand_over = [&] {
-      result_.quality_as_read.add(quality_of(arrived));
       lifter.drop_repeats(arrived);
       for (const Face& face : arrived) seams_.add(face);
       arrived.clear();
@@ -306,7 +315,7 @@ class Triangulator {
         const auto& [a, b, c] = traveller.corners;
         as_read_.add_crossing({a.id, b.id, c.id}, {a.point, b.point, c.point});
         if (arrived.size() == arrived.capacity()) hand_over();
-        lifter.lift(traveller.corners, arrived);
+        lift(lifter, traveller.corners, arrived, result_.quality_as_read);
       }
     });
     hand_over();

@@ -232,7 +232,8 @@ MeshInfo measure_quality(const MeshStore& store, Workspace& work) {
   MeanQuality as_read;
   surface.for_each_patch(0, [&](size_t /*p*/, const SurfacePatch& patch) {
     const auto side = [&](uint32_t a, uint32_t b) {
-      return distance_between(patch.points[a], patch.points[b]);
+      return static_cast<float>(distance_between(patch.points[a], patch.points[b]) /
+                                store.summary().unit);
     };
     MeanQuality part;
     for (const auto& [a, b, c] : patch.triangles) part.add(side(b, c), side(c, a), side(a, b));
