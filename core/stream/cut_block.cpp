@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/mesh/group_by.h"
+#include "core/stream/front_order.h"
 #include "core/stream/stretched.h"
 
 namespace isofront {
@@ -39,6 +40,7 @@ class BlockCutter {
   CutBlock cut(bool compress) {
     choose_vertices();
     choose_inner_edges_and_faces();
+    order_along_front();
     number_halo();
     number_rim_edges();
     auto exports = collect_exports();
@@ -105,6 +107,24 @@ class BlockCutter {
       return (local_edge_[mesh_.sides[0][f]] & local_edge_[mesh_.sides[1][f]]) != kAbsent;
     });
     result_.info.faces = faces_.size();
+  }
+
+  void order_along_front() {
+    std::vector<uint32_t> from(edges_.size());
+    std::vector<uint32_t> to(edges_.size());
+    size_t count = 0;
+    for (const uint32_t e : edges_) {
+      from[count] = slot_of_[mesh_.from[e]];
+      to[count] = slot_of_[mesh_.to[e]];
+      count += (from[count] | to[count]) != kAbsent ? 1 : 0;
+    }
+    std::vector<uint32_t> order =
+        front_order(result_.level_sizes, std::span(from).first(count), std::span(to).first(count));
+    for (uint32_t slot = 0; slot < order.size(); ++slot) {
+      order[slot] = own_[order[slot]];
+      slot_of_[order[slot]] = slot;
+    }
+    own_ = std::move(order);
   }
 
   /// The patch that owns each vertex of the patch's halo.
