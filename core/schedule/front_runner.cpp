@@ -8,6 +8,7 @@ namespace {
 
 /// A worker looks this far for a piece that is still in its core's cache.
 constexpr size_t kLookAhead = 6;
+constexpr uint16_t kNoWorker = UINT16_MAX;
 
 }  // namespace
 
@@ -19,17 +20,24 @@ FrontRunner::FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes
       queue_(graph, stage, window_bytes),
       fetched_(graph.size()),
       loaded_(graph.size()),
-      last_worker_(graph.size()) {
+      last_worker_(graph.size(), kNoWorker) {
   queue_.wake(seeds);
   issue();
+}
+
+void FrontRunner::fetch(PieceId piece, Issued& by) {
+  if (!fetched_[piece]) by.ahead.push_back(piece);
+  fetched_[piece] = true;
 }
 
 void FrontRunner::issue() {
   for (const FrontQueue::Visit& visit : queue_.next_batch()) {
     Issued& issued = issued_.emplace_back(Issued{visit, {}, {}});
-    for (const Seam& seam : graph_.seams(visit.piece)) {
-      if (!fetched_[seam.neighbour]) issued.ahead.push_back(seam.neighbour);
-      fetched_[seam.neighbour] = true;
+    if (last_worker_[visit.piece] != kNoWorker) continue;
+    // Two rings: a neighbour's visit may follow too soon for the disk.
+    for (const Seam& near : graph_.seams(visit.piece)) {
+      for (const Seam& far : graph_.seams(near.neighbour)) fetch(far.neighbour, issued);
+      fetch(near.neighbour, issued);
     }
   }
   refill_size_ = issued_.size() * 2 / 3;

@@ -24,12 +24,13 @@ class FrontRunner {
  private:
   struct Issued {
     FrontQueue::Visit visit;
-    std::vector<PieceId> ahead;  // Its neighbours that have yet to be read from the disk.
+    std::vector<PieceId> ahead;  // The pieces near it that have yet to be read from the disk.
     Wakes wakes;
     bool started = false;
     bool done = false;
   };
 
+  void fetch(PieceId piece, Issued& by);
   void issue();
   void retire();
   Issued* claim(size_t worker);
