@@ -17,7 +17,7 @@ option(ISOFRONT_BENCH "Build the benchmarks" ON)
 option(ISOFRONT_PYTHON "Build the Python package, into python/ of the build tree" OFF)
 option(ISOFRONT_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(ISOFRONT_LINT "Group all sources for tools/lint.sh" OFF)
-set(ISOFRONT_UNITY "" CACHE STRING "Folders whose sources are compiled several at a time")
+option(ISOFRONT_UNITY "Compile sources in groups: quicker from scratch, slower after an edit" ON)
 
 include(tools/cmake/dependencies.cmake)
 

@@ -26,7 +26,6 @@ mesh=${1:-$out/sphere.ply}
 view=()
 if (($# == 0)); then
   view=(--size 920x690 --azimuth -85 --elevation -66)
-  require_packages python3
   step "Making an unevenly meshed sphere of a million vertices"
   python3 "$root/tools/demo_mesh.py" "$mesh" "$out/exact.txt"
 fi

@@ -8,7 +8,7 @@ source "$(dirname "$0")/setup.sh"
 cd "$root"
 
 require_packages dpkg-dev file # For the test of the .deb.
-configure_everything build -DISOFRONT_UNITY="bench;tests"
+configure_everything build
 build build
 run_tests build "$@"
 if (($# == 0)); then

@@ -22,12 +22,16 @@ function(group_sources target largest_group)
 endfunction()
 
 # Larger groups would save little, and leave cores idle at the end.
-foreach(folder ${ISOFRONT_UNITY})
-  get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
-  foreach(target ${targets})
-    group_sources(${target} 16)
+if(ISOFRONT_UNITY)
+  get_directory_property(folders SUBDIRECTORIES)
+  list(FILTER folders EXCLUDE REGEX "/tools/python$")
+  foreach(folder ${folders})
+    get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
+    foreach(target ${targets})
+      group_sources(${target} 16)
+    endforeach()
   endforeach()
-endforeach()
+endif()
 
 # Targets that are never built: tools/lint.sh reads their groups, which hold every source.
 function(add_lint_target name)
