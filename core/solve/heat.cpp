@@ -15,9 +15,9 @@ namespace {
 /// k·h at the default smoothing: the heat falls by about e^1.2 per edge. At 1 it takes several
 /// times the updates, and at 2 the error doubles.
 constexpr double kSharpness = 1.2;
-/// Neighbours are relaxed again once the heat has grown by a tenth. Less gains little accuracy.
-/// With more smoothing each update does less, and the tolerance shrinks in step.
-constexpr float kTolerance = 0.1F;
+/// Neighbours are relaxed again once the heat has grown by about a tenth. Less gains little
+/// accuracy. With more smoothing each update does less, and the tolerance shrinks in step.
+constexpr float kTolerance = 0.09F;
 /// Longer strides waste updates on heat that is not settled, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
 
