@@ -49,6 +49,12 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
   const Bands bands(patches, *levels, scheduler);
   const std::vector<BlockPlace>& places = bands.blocks();
 
+  if (found.ball) {  // Only now is its size known.
+    io::require_disk(work.scratch().directory,
+                     bands.vertices() * (kStreamDiskPerVertex + kScratchDiskPerVertex),
+                     "the solve");
+  }
+
   work.begin_stage("blocks", places.size());
   const io::Grant tables = scheduler.take(places.size() * kTableBytesPerBlock, "block tables");
   auto meshes = patches.meshes(scheduler.pager());
