@@ -31,9 +31,7 @@ ByteSource::ByteSource(const Path& path, Budget& budget, Meter* meter)
   if (file->is_regular() && file->size() > 0) size_ = file->size();
   if (meter != nullptr) meter->restart(size_.value_or(0));
   stream_ = [file, meter](std::span<char> bytes) {
-    const size_t count = file->read(std::as_writable_bytes(bytes));
-    if (meter != nullptr) meter->add(count);
-    return count;
+    return file->read(std::as_writable_bytes(bytes), meter);
   };
   unpack();
 }

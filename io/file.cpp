@@ -15,6 +15,7 @@
 #include "io/budget.h"
 #include "io/error.h"
 #include "io/interrupt.h"
+#include "io/meter.h"
 
 namespace isofront::io {
 namespace {
@@ -54,10 +55,13 @@ size_t transfer(std::string_view action, const std::string& name, size_t size, S
 }
 
 /// A signal wakes one thread, which need not be the one that waits on a silent pipe.
-void wait_for_data(int descriptor) {
+void wait_for_data(int descriptor, Meter* meter) {
   constexpr int kMilliseconds = 100;
   pollfd wanted{descriptor, POLLIN, 0};
-  while (poll(&wanted, 1, kMilliseconds) == 0) check_interrupt();
+  while (poll(&wanted, 1, kMilliseconds) == 0) {
+    check_interrupt();
+    if (meter != nullptr) meter->add(0);
+  }
 }
 
 struct stat status_of(const File& file) {
@@ -96,9 +100,11 @@ File File::open(const Path& path) {
   const bool piped = path == "-";
   std::string name = piped ? "standard input" : path.string();
   begin_operation("open", name);
-  const int descriptor =
-      piped ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  // Without O_NONBLOCK a named pipe would wait for its writer here, where nothing can stop it.
+  const int descriptor = piped ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
+                               : ::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK);
   if (descriptor < 0) throw_system_error("open", name, errno);
+  if (!piped) fcntl(descriptor, F_SETFL, 0);
   return {descriptor, std::move(name)};
 }
 
@@ -133,10 +139,12 @@ File File::scratch(const Path& directory) {
 bool File::is_regular() const { return S_ISREG(status_of(*this).st_mode); }
 uint64_t File::size() const { return static_cast<uint64_t>(status_of(*this).st_size); }
 
-size_t File::read(std::span<std::byte> bytes) {
+size_t File::read(std::span<std::byte> bytes, Meter* meter) {
   const size_t count = transfer("read", name_, bytes.size(), [&](size_t done) {
-    wait_for_data(descriptor_);
-    return ::read(descriptor_, bytes.data() + done, bytes.size() - done);
+    wait_for_data(descriptor_, meter);
+    const ssize_t moved = ::read(descriptor_, bytes.data() + done, bytes.size() - done);
+    if (meter != nullptr && moved > 0) meter->add(static_cast<uint64_t>(moved));
+    return moved;
   });
   count_read(count);
   return count;

@@ -14,6 +14,8 @@ namespace isofront::io {
 
 using Path = std::filesystem::path;
 
+class Meter;
+
 /// An open file. Positioned reads and writes are thread-safe. Every failure throws an `Error`.
 class File {
  public:
@@ -43,7 +45,8 @@ class File {
   [[nodiscard]] uint64_t size() const;
 
   /// Reads on from the current position until `bytes` is full or the data ends. Works on pipes.
-  size_t read(std::span<std::byte> bytes);
+  /// `meter` counts the bytes, and can end the wait for a silent pipe.
+  size_t read(std::span<std::byte> bytes, Meter* meter);
   /// Reads all of `bytes`; a file that ends early is an error.
   void read_at(uint64_t offset, std::span<std::byte> bytes) const;
   void write_at(uint64_t offset, std::span<const std::byte> bytes) const;

@@ -184,18 +184,31 @@ def test_only_progress_true_prints(capfd: pytest.CaptureFixture[str]) -> None:
     assert "isofront: heat" in capfd.readouterr().err
 
 
-def test_ctrl_c_stops_a_call_that_would_take_hours(folder: Path) -> None:
+def interrupt(call: Callable[[], object]) -> None:
     """The signal comes from another Python thread, which can run only if the GIL is free."""
-    cache = isofront.preprocess("scan.ply", "scan.cache")
     timer = threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT))
     # A shell starts background jobs with the signal ignored.
     earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
             timer.start()
-            cache.write("out.npy", preset="paper", heat_sweeps=10**9)
+            call()
     finally:
         timer.cancel()
         signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.parametrize("has_writer", [False, True])
+def test_ctrl_c_stops_the_wait_for_a_silent_pipe(folder: Path, has_writer: bool) -> None:
+    os.mkfifo("pipe.obj")
+    with open("pipe.obj" if has_writer else os.devnull, "r+b", buffering=0) as writer:
+        writer.write(b"v 0 0 0\n")
+        interrupt(lambda: isofront.preprocess("pipe.obj", "pipe.cache"))
+    assert not (folder / "pipe.cache").exists()
+
+
+def test_ctrl_c_stops_a_call_that_would_take_hours(folder: Path) -> None:
+    cache = isofront.preprocess("scan.ply", "scan.cache")
+    interrupt(lambda: cache.write("out.npy", preset="paper", heat_sweeps=10**9))
     assert not (folder / "out.npy").exists()
     assert cache.solve()[0] == 0
