@@ -87,8 +87,9 @@ print(pathlib.Path("/proc/self/maps").read_text())
 """
     answer, *mappings = run(venv / "bin" / "python", "-c", script).splitlines()
     assert answer == "0.0 3.0 4.0"
-    for library in ("libboost_iostreams", "libfmt", "libhwy", "libpng", "libtbb", "libzstd"):
+    for library in ("libboost", "libfmt", "libhwy", "libpng", "libtbb", "libzstd"):
         assert any(f"/isofront.libs/{library}" in line for line in mappings), library
+        assert list(venv.glob(f"lib/*/site-packages/isofront-*/licenses/{library}*")), library
     (package,) = venv.glob("lib/*/site-packages/isofront")
     assert (package / "py.typed").exists()
     assert (package / "_native.pyi").exists()
