@@ -8,7 +8,7 @@ cd "$root"
 
 require_packages clang-format clang-tidy shellcheck
 require_python_packages -r tools/requirements-lint.txt
-configure_everything build/lint -DISOFRONT_LINT=ON
+configure_everything build/lint -DISOFRONT_LINT=ON -DISOFRONT_UNITY=OFF
 
 status=0
 trap 'status=1' ERR

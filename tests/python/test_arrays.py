@@ -201,7 +201,7 @@ def interrupt(call: Callable[[], object]) -> None:
 @pytest.mark.parametrize("has_writer", [False, True])
 def test_ctrl_c_stops_the_wait_for_a_silent_pipe(folder: Path, has_writer: bool) -> None:
     os.mkfifo("pipe.obj")
-    with open("pipe.obj" if has_writer else os.devnull, "r+b", buffering=0) as writer:
+    with Path("pipe.obj" if has_writer else os.devnull).open("r+b", buffering=0) as writer:
         writer.write(b"v 0 0 0\n")
         interrupt(lambda: isofront.preprocess("pipe.obj", "pipe.cache"))
     assert not (folder / "pipe.cache").exists()
