@@ -44,32 +44,37 @@ void FrontRunner::issue() {
   ++changes_;
 }
 
-void FrontRunner::retire() {
-  while (!issued_.empty() && issued_.front().done) {
-    queue_.finish(issued_.front().visit.piece);
-    queue_.wake(issued_.front().wakes);
-    for (const Wakes::Wake& wake : issued_.front().wakes.all()) {
-      if (!loaded_[wake.piece] && queue_.is_member(wake.piece)) woken_.push_back(wake.piece);
-    }
-    while (!woken_.empty() && loaded_[woken_.front()]) woken_.pop_front();
-    issued_.pop_front();
-    if (issued_.size() <= refill_size_) issue();
+void FrontRunner::retire(Slot issued) {
+  queue_.finish(issued->visit.piece);
+  queue_.wake(issued->wakes);
+  for (const Wakes::Wake& wake : issued->wakes.all()) {
+    if (!loaded_[wake.piece] && queue_.is_member(wake.piece)) woken_.push_back(wake.piece);
   }
+  while (!woken_.empty() && loaded_[woken_.front()]) woken_.pop_front();
+  issued_.erase(issued);
+  if (issued_.size() <= refill_size_) issue();
 }
 
-FrontRunner::Issued* FrontRunner::claim(size_t worker) {
-  Issued* chosen = nullptr;
+void FrontRunner::complete(Slot issued) {
+  issued->done = true;
+  if (stage_.visits_commute()) retire(issued);
+  while (!issued_.empty() && issued_.front().done) retire(issued_.begin());
+}
+
+std::optional<FrontRunner::Slot> FrontRunner::claim(size_t worker) {
+  std::optional<Slot> chosen;
   size_t seen = 0;
-  for (Issued& issued : issued_) {
-    if (issued.started) continue;
-    const bool warm = last_worker_[issued.visit.piece] == worker;
-    if (chosen == nullptr || warm) chosen = &issued;
+  for (auto issued = issued_.begin(); issued != issued_.end(); ++issued) {
+    if (issued->started) continue;
+    const bool warm = last_worker_[issued->visit.piece] == worker;
+    if (!chosen || warm) chosen = issued;
     if (warm || ++seen == kLookAhead) break;
   }
-  if (chosen != nullptr) {
-    chosen->started = true;
-    loaded_[chosen->visit.piece] = true;
-    last_worker_[chosen->visit.piece] = static_cast<uint16_t>(worker);
+  if (chosen) {
+    Issued& issued = **chosen;
+    issued.started = true;
+    loaded_[issued.visit.piece] = true;
+    last_worker_[issued.visit.piece] = static_cast<uint16_t>(worker);
   }
   return chosen;
 }
@@ -88,22 +93,22 @@ void FrontRunner::work(size_t worker) {
   try {
     while (!issued_.empty() && !failed_) {
       const uint64_t changes = changes_;
-      Issued* issued = claim(worker);
-      const auto to_load = issued == nullptr ? claim_load() : std::nullopt;
+      const std::optional<Slot> claimed = claim(worker);
+      const auto to_load = claimed ? std::nullopt : claim_load();
       lock.unlock();
-      if (issued == nullptr) {
+      if (!claimed) {
         if (to_load) stage_.load(*to_load);
         // A visit is over sooner than a sleeping thread wakes.
         while (!to_load && changes_ == changes) std::this_thread::yield();
         lock.lock();
         continue;
       }
+      const auto issued = *claimed;
       work_.advance(issued->ahead.size());
       for (const PieceId piece : issued->ahead) stage_.prefetch(piece);
       issued->wakes = stage_.visit(issued->visit.piece, issued->visit.horizon);
       lock.lock();
-      issued->done = true;
-      retire();
+      complete(issued);
     }
   } catch (...) {
     if (!lock.owns_lock()) lock.lock();

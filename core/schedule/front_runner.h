@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <deque>
+#include <list>
 #include <optional>
 
 #include "core/schedule/front_queue.h"
@@ -13,6 +14,7 @@ namespace isofront {
 
 /// Works like a processor's reorder buffer: visits run in any order, but their results reach the
 /// queue in the order of issue, and new visits are issued only at fixed points of that order.
+/// Visits that commute skip that wait.
 class FrontRunner {
  public:
   FrontRunner(const PieceGraph& graph, FrontStage& stage, const Wakes& seeds, size_t window_bytes,
@@ -29,11 +31,13 @@ class FrontRunner {
     bool started = false;
     bool done = false;
   };
+  using Slot = std::list<Issued>::iterator;
 
   void fetch(PieceId piece, Issued& by);
   void issue();
-  void retire();
-  Issued* claim(size_t worker);
+  void retire(Slot issued);
+  void complete(Slot issued);
+  std::optional<Slot> claim(size_t worker);
   std::optional<PieceId> claim_load();
 
   const PieceGraph& graph_;
@@ -42,7 +46,7 @@ class FrontRunner {
   std::atomic<uint64_t> changes_{0};  // What an idle worker watches.
   tbb::spin_mutex mutex_;             // Guards all below.
   FrontQueue queue_;
-  std::deque<Issued> issued_;
+  std::list<Issued> issued_;
   size_t refill_size_ = 0;
   std::vector<bool> fetched_;
   std::vector<bool> loaded_;

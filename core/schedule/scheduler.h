@@ -58,6 +58,8 @@ class FrontStage {
   /// Maps or unpacks the blocks of a piece that the front is about to enter. Any visit may be
   /// running meanwhile.
   virtual void load(PieceId /*piece*/) {}
+  /// Whether every order of visits gives the same result, so that the threads need not keep one.
+  [[nodiscard]] virtual bool visits_commute() const { return false; }
 };
 
 /// A stage of a fixed number of steps, each of which reads the neighbours' step before.

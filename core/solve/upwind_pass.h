@@ -73,6 +73,7 @@ class UpwindPass final : public FrontStage {
     }
   }
   void load(PieceId b) override { (void)levels_.stencils.read(b); }
+  [[nodiscard]] bool visits_commute() const override { return true; }
 
  private:
   /// No work is ever in vain here, so the stride only keeps the front together.
