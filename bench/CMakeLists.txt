@@ -18,12 +18,12 @@ configure_file(peers/potpourri.py ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/isofront-pee
 
 add_executable(isofront-bench
   bench.cpp json.cpp main.cpp plan.cpp plot.cpp results.cpp run_peers.cpp svg.cpp tables.cpp
-  workshop.cpp)
+  fixture.cpp)
 target_link_libraries(isofront-bench PRIVATE isofront_process)
 # It only waits for its children, and -O1 compiles faster.
 target_compile_options(isofront-bench PRIVATE -O1)
 add_dependencies(isofront-bench isofront isofront-peer)
 
-add_executable(isofront-kernels-bench kernels_bench.cpp)
+add_executable(isofront-kernels-bench kernels/kernels_bench.cpp)
 target_link_libraries(isofront-kernels-bench
   PRIVATE isofront_core PkgConfig::hwy benchmark::benchmark)

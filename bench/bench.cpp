@@ -6,9 +6,9 @@
 #include <fstream>
 #include <thread>
 
+#include "bench/fixture.h"
 #include "bench/json.h"
 #include "bench/run_peers.h"
-#include "bench/workshop.h"
 
 namespace isofront::bench {
 namespace {
@@ -27,15 +27,15 @@ std::string describe_processor() {
 /// directory, so that its size is the disk that they need.
 class Trial {
  public:
-  Trial(Workshop& workshop, uint64_t budget, unsigned threads)
-      : workshop_(workshop),
-        plan_(workshop.plan()),
+  Trial(Fixture& fixture, uint64_t budget, unsigned threads)
+      : fixture_(fixture),
+        plan_(fixture.plan()),
         budget_(budget),
         threads_(threads),
-        directory_(workshop.file("trial")) {}
+        directory_(fixture.file("trial")) {}
 
   void measure_all(std::vector<Run>& runs) {
-    const io::Path& input = workshop_.input();
+    const io::Path& input = fixture_.input();
     const io::Path cache = directory_ / "cache";
     const io::Path distances = directory_ / "distances.npy";
     create_directory(directory_);
@@ -61,7 +61,7 @@ class Trial {
     if (command != "solve") add(plan_.preprocess_flags);
     if (command != "preprocess") add(plan_.solve_flags);
     // A cache that this trial made has the sources already.
-    if (!plan_.sources.empty() && input == workshop_.input()) {
+    if (!plan_.sources.empty() && input == fixture_.input()) {
       add({fmt::format("--source={}", fmt::join(plan_.sources, ","))});
     }
     return line;
@@ -72,7 +72,7 @@ class Trial {
     run.command = command;
     run.budget = budget_;
     run.threads = threads_;
-    workshop_.announce(title_of(run));
+    fixture_.announce(title_of(run));
     for (unsigned repeat = 0; repeat < plan_.repeats; ++repeat) {
       remove_all(output);
       if (plan_.cold) drop_from_page_cache(input);
@@ -83,11 +83,11 @@ class Trial {
       if (!run.usage.failure.empty()) return run;
     }
     read_report(run);
-    if (command != "preprocess") run.error = workshop_.judge(output);
+    if (command != "preprocess") run.error = fixture_.judge(output);
     return run;
   }
 
-  Workshop& workshop_;
+  Fixture& fixture_;
   const Plan& plan_;
   uint64_t budget_;
   unsigned threads_;
@@ -95,16 +95,16 @@ class Trial {
 };
 
 Case measure_case(const Plan& plan, unsigned split) {
-  Workshop workshop(plan, split);
+  Fixture fixture(plan, split);
   Case measured;
   measured.split = split;
   for (const uint64_t budget : plan.budgets) {
     for (const unsigned threads : plan.threads) {
-      Trial(workshop, budget, threads).measure_all(measured.runs);
+      Trial(fixture, budget, threads).measure_all(measured.runs);
     }
   }
   measured.vertices = std::ranges::max_element(measured.runs, {}, &Run::vertices)->vertices;
-  if (fastest_solve(measured) != nullptr) measured.peers = run_peers(workshop);
+  if (fastest_solve(measured) != nullptr) measured.peers = run_peers(fixture);
   return measured;
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "tools/json.h"
+#include "tools/cli/json.h"
 
 namespace isofront::bench {
 namespace {

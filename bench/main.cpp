@@ -8,9 +8,9 @@
 #include "bench/json.h"
 #include "bench/plot.h"
 #include "bench/tables.h"
-#include "io/staging.h"
-#include "tools/console.h"
-#include "tools/paths.h"
+#include "core/api/paths.h"
+#include "io/system/staging.h"
+#include "tools/cli/console.h"
 
 namespace isofront::bench {
 namespace {

@@ -10,10 +10,10 @@
 #include <cstring>
 #include <set>
 
-#include "io/budget.h"
-#include "io/error.h"
-#include "io/interrupt.h"
-#include "tools/resident.h"
+#include "io/memory/budget.h"
+#include "io/system/interrupt.h"
+#include "isofront/error.h"
+#include "tools/cli/resident.h"
 
 namespace isofront::bench {
 namespace {

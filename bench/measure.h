@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "bench/process.h"
-#include "io/file.h"
+#include "io/system/file.h"
 
 namespace isofront::bench {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <thread>
 
-#include "core/isofront.h"
-#include "tools/flags.h"
+#include "isofront/isofront.h"
+#include "tools/cli/flags.h"
 
 namespace isofront::bench {
 namespace {

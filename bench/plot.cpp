@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "bench/svg.h"
-#include "io/budget.h"
-#include "tools/summary.h"
+#include "io/memory/budget.h"
+#include "tools/cli/summary.h"
 
 namespace isofront::bench {
 namespace {

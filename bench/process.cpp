@@ -10,7 +10,7 @@
 #include <csignal>
 #include <utility>
 
-#include "io/file.h"
+#include "io/system/file.h"
 
 namespace isofront::bench {
 namespace {

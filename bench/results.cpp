@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "io/budget.h"
-#include "tools/summary.h"
+#include "io/memory/budget.h"
+#include "tools/cli/summary.h"
 
 namespace isofront::bench {
 

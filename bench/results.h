@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bench/measure.h"
-#include "core/isofront.h"
-#include "tools/comparison.h"
+#include "isofront/isofront.h"
+#include "tools/cli/comparison.h"
 
 namespace isofront::bench {
 

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include "io/error.h"
+#include "isofront/error.h"
 
 namespace isofront::bench {
 namespace {
@@ -32,11 +32,11 @@ io::Path python_of(const Plan& plan) {
 }
 
 /// For the programs in peers/, which share a command line and a way to report their times.
-io::Path run_own_program(const Workshop& workshop, const Task& task, PeerKind kind, PeerRun& run) {
-  io::Path distances = workshop.file("peer.npy");
+io::Path run_own_program(const Fixture& fixture, const Task& task, PeerKind kind, PeerRun& run) {
+  io::Path distances = fixture.file("peer.npy");
   CommandLine command{sibling_program("isofront-peer")};
   if (kind == PeerKind::kPython) {
-    command = {python_of(workshop.plan()), sibling_program("isofront-peer.py")};
+    command = {python_of(fixture.plan()), sibling_program("isofront-peer.py")};
   }
   command.insert(command.end(), {run.name, task.arrays, distances});
   for (const uint64_t source : task.sources) command.push_back(std::to_string(source));
@@ -49,24 +49,24 @@ io::Path run_own_program(const Workshop& workshop, const Task& task, PeerKind ki
 }
 
 /// Its solve time is the one that it reports, and the rest of its process counts as set-up.
-io::Path run_paraheat(const Workshop& workshop, const Task& task, PeerRun& run) {
+io::Path run_paraheat(const Fixture& fixture, const Task& task, PeerRun& run) {
   // The edge-based solver, with tolerances too tight to end either loop early.
   constexpr std::string_view kSettings =
       "SolverType 1\nPenalty 100\n"
       "HeatSolverMaxIter 400\nHeatSolverConvergeCheckFrequency 400\nHeatSolverEps 1e-30\n"
       "GradSolverMaxIter 10\nGradSolverConvergeCheckFrequency 10\nGradSolverEps 1e-30\n"
       "GradSolverOutputFrequency 10\n";
-  const io::Path settings = workshop.file("paraheat-settings.txt");
-  const io::Path counted = workshop.file("paraheat-output.txt");
+  const io::Path settings = fixture.file("paraheat-settings.txt");
+  const io::Path counted = fixture.file("paraheat-output.txt");
   std::ofstream(settings) << kSettings
                           << fmt::format("SourceVertices {}\n", fmt::join(task.sources, " "));
 
-  run.usage = measure({workshop.plan().paraheat, settings, task.obj, counted}, task.watch);
+  run.usage = measure({fixture.plan().paraheat, settings, task.obj, counted}, task.watch);
   if (!run.usage.failure.empty()) throw Error(run.usage.failure);
   run.solve_seconds = number_after("Total time:", run.usage.output);
   run.setup_seconds = run.usage.seconds - run.solve_seconds;
 
-  io::Path distances = workshop.file("peer.txt");
+  io::Path distances = fixture.file("peer.txt");
   std::ifstream lines(counted);
   std::string count;
   std::getline(lines, count);
@@ -75,14 +75,14 @@ io::Path run_paraheat(const Workshop& workshop, const Task& task, PeerRun& run) 
 }
 
 /// Peers read plain arrays, so that none is charged for a parser, or limited by one.
-Task prepare_task(const Workshop& workshop) {
-  const Plan& plan = workshop.plan();
-  Task task{workshop.file("mesh.arrays"), workshop.input(), plan.sources, {{}, plan.time_limit}};
+Task prepare_task(const Fixture& fixture) {
+  const Plan& plan = fixture.plan();
+  Task task{fixture.file("mesh.arrays"), fixture.input(), plan.sources, {{}, plan.time_limit}};
   if (task.sources.empty()) task.sources = {0};
 
-  CommandLine command{sibling_program("isofront-peer"), "export", workshop.input(), task.arrays};
+  CommandLine command{sibling_program("isofront-peer"), "export", fixture.input(), task.arrays};
   if (!plan.paraheat.empty() && task.obj.extension() != ".obj") {
-    task.obj = workshop.file("mesh.obj");
+    task.obj = fixture.file("mesh.obj");
     command.push_back(task.obj);
   }
   run_step(command);
@@ -91,22 +91,22 @@ Task prepare_task(const Workshop& workshop) {
 
 }  // namespace
 
-std::vector<PeerRun> run_peers(Workshop& workshop) {
-  const Plan& plan = workshop.plan();
+std::vector<PeerRun> run_peers(Fixture& fixture) {
+  const Plan& plan = fixture.plan();
   if (plan.peers.empty()) return {};
-  const Task task = prepare_task(workshop);
+  const Task task = prepare_task(fixture);
   setenv("OMP_NUM_THREADS", std::to_string(std::ranges::max(plan.threads)).c_str(), 1);
 
   std::vector<PeerRun> runs;
   for (const Peer& peer : plan.peers) {
     PeerRun& run = runs.emplace_back();
     run.name = peer.name;
-    workshop.announce(peer.name);
+    fixture.announce(peer.name);
     const bool is_paraheat = peer.kind == PeerKind::kParaHeat;
     if (plan.cold) drop_from_page_cache(is_paraheat ? task.obj : task.arrays);
     try {
-      run.error = workshop.judge(is_paraheat ? run_paraheat(workshop, task, run)
-                                             : run_own_program(workshop, task, peer.kind, run));
+      run.error = fixture.judge(is_paraheat ? run_paraheat(fixture, task, run)
+                                            : run_own_program(fixture, task, peer.kind, run));
     } catch (const Interrupted&) {
       throw;
     } catch (const Error& error) {

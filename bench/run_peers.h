@@ -3,11 +3,11 @@
 
 #include <vector>
 
-#include "bench/workshop.h"
+#include "bench/fixture.h"
 
 namespace isofront::bench {
 
 /// A peer that fails, is missing or runs out of time is recorded with its reason.
-std::vector<PeerRun> run_peers(Workshop& workshop);
+std::vector<PeerRun> run_peers(Fixture& fixture);
 
 }  // namespace isofront::bench

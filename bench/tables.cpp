@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "io/budget.h"
-#include "tools/summary.h"
+#include "io/memory/budget.h"
+#include "tools/cli/summary.h"
 
 namespace isofront::bench {
 namespace {

@@ -2,8 +2,8 @@
 # Installs what is missing, builds isofront, computes the distances from a mesh's vertex 0 and
 # draws them. Without a mesh it makes one whose true distances are known, and prints the error.
 set -euo pipefail
-# shellcheck source=tools/setup.sh
-source "$(dirname "$0")/setup.sh"
+# shellcheck source=tools/scripts/setup.sh
+source "$(dirname "$0")/scripts/setup.sh"
 
 if (($# > 1)) || [[ ${1:-} == -?* ]]; then
   echo "usage: tools/demo.sh [MESH]" >&2
@@ -27,7 +27,7 @@ view=()
 if (($# == 0)); then
   view=(--size 920x690 --azimuth -85 --elevation -66)
   step "Making an unevenly meshed sphere of a million vertices"
-  python3 "$root/tools/demo_mesh.py" "$mesh" "$out/exact.txt"
+  python3 "$root/tools/scripts/demo_mesh.py" "$mesh" "$out/exact.txt"
 fi
 
 step "Preprocessing"

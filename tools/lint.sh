@@ -2,12 +2,12 @@
 # Runs every formatter's check and every linter, also after one fails. clang-tidy, the slow one,
 # comes last.
 set -euo pipefail
-# shellcheck source=tools/setup.sh
-source "$(dirname "$0")/setup.sh"
+# shellcheck source=tools/scripts/setup.sh
+source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
 require_packages clang-format clang-tidy shellcheck
-require_python_packages -r tools/requirements-lint.txt
+require_python_packages -r tools/scripts/requirements-lint.txt
 configure_everything build/lint -DISOFRONT_LINT=ON -DISOFRONT_UNITY=OFF
 
 status=0

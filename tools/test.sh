@@ -3,8 +3,8 @@
 # manual's examples. With arguments, which go to ctest, it runs only C++ tests:
 #   tools/test.sh -R Oracle
 set -euo pipefail
-# shellcheck source=tools/setup.sh
-source "$(dirname "$0")/setup.sh"
+# shellcheck source=tools/scripts/setup.sh
+source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
 require_packages dpkg-dev file # For the test of the .deb.

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Installs what is missing, and builds a wheel that carries its shared libraries into build/dist.
 set -euo pipefail
-# shellcheck source=tools/setup.sh
-source "$(dirname "$0")/setup.sh"
+# shellcheck source=tools/scripts/setup.sh
+source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
 require_build_packages

@@ -5,7 +5,7 @@
 #include <limits>
 #include <memory>
 
-#include "io/error.h"
+#include "isofront/error.h"
 
 namespace isofront::bench {
 namespace {

@@ -6,10 +6,10 @@
 
 #include "bench/peers/heat_method.h"
 #include "bench/peers/mesh_arrays.h"
-#include "io/error.h"
-#include "io/write_distances.h"
-#include "tools/console.h"
-#include "tools/values.h"
+#include "core/api/values.h"
+#include "io/fields/write_distances.h"
+#include "isofront/error.h"
+#include "tools/cli/console.h"
 
 namespace isofront::bench {
 namespace {

@@ -1,7 +1,7 @@
 #include "bench/peers/mesh_arrays.h"
 
 #include "core/ingest/ingest.h"
-#include "core/subdivide.h"
+#include "core/subdivide/subdivide.h"
 
 namespace isofront::bench {
 

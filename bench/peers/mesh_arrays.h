@@ -3,7 +3,7 @@
 #pragma once
 
 #include "bench/reference/mesh.h"
-#include "io/file.h"
+#include "io/system/file.h"
 
 namespace isofront::bench {
 

@@ -77,17 +77,18 @@ std::vector<Vector> unit_gradients(const Mesh& mesh, const Surface& surface,
   for (const Face& face : surface.faces) {
     const Edge& first = surface.edges[face[0].edge];
     const Edge& second = surface.edges[face[1].edge];
-    const long double rise_a = field[first.to] - field[first.from];
-    const long double rise_b = field[second.to] - field[second.from];
-    const long double largest = std::max(std::abs(rise_a), std::abs(rise_b));
-    const auto share = [&](long double rise) {
-      return largest > 0 ? static_cast<double>(rise / largest) : 0;
+    const long double increment_a = field[first.to] - field[first.from];
+    const long double increment_b = field[second.to] - field[second.from];
+    const long double largest = std::max(std::abs(increment_a), std::abs(increment_b));
+    const auto share = [&](long double increment) {
+      return largest > 0 ? static_cast<double>(increment / largest) : 0;
     };
     // b × n and n × a are the basis dual to a and b, times |n|².
     const Vector a = vector_of(mesh, first);
     const Vector b = vector_of(mesh, second);
     const Vector normal = cross(a, b);
-    gradients.push_back(unit(share(rise_a) * cross(b, normal) + share(rise_b) * cross(normal, a)));
+    gradients.push_back(
+        unit(share(increment_a) * cross(b, normal) + share(increment_b) * cross(normal, a)));
   }
   return gradients;
 }

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "io/mesh_types.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront::reference {
 

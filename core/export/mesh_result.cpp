@@ -7,19 +7,20 @@
 #include <limits>
 #include <stdexcept>
 
-#include "core/render/colour.h"
 #include "core/surface/surface.h"
-#include "io/buckets.h"
+#include "io/bytes/scalar.h"
+#include "io/external/buckets.h"
+#include "io/external/spill_cursor.h"
+#include "io/fields/write_distances.h"
+#include "io/image/colour.h"
 #include "io/mesh/field_layout.h"
-#include "io/scalar.h"
-#include "io/spill_cursor.h"
-#include "io/staging.h"
-#include "io/write_distances.h"
+#include "io/system/staging.h"
 
 namespace isofront {
 namespace {
 
-/// Shares of the budget: for the store's blocks, for dealing points to slices, and for one slice.
+/// Shares of the budget: for the store's blocks, for distributing points to slices, and for one
+/// slice.
 constexpr double kSurfaceShare = 0.15;
 constexpr double kBucketShare = 0.1;
 constexpr double kSliceShare = 0.3;
@@ -34,9 +35,10 @@ class PointsInFileOrder {
   PointsInFileOrder(const MeshStore& store, Workspace& work)
       : store_(store),
         work_(work),
-        slice_(std::clamp<uint64_t>(work.window(kSliceShare) / sizeof(Point), 1, store.vertices())),
+        slice_(std::clamp<uint64_t>(work.working_set(kSliceShare) / sizeof(Point), 1,
+                                    store.vertices())),
         slices_(work.scratch(), io::divide_up(store.vertices(), slice_),
-                work.window(kBucketShare)) {}
+                work.working_set(kBucketShare)) {}
 
   [[nodiscard]] bool need_doubles() const { return need_doubles_; }
 

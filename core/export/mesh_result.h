@@ -4,7 +4,7 @@
 #include <span>
 
 #include "core/store/mesh_store.h"
-#include "io/spill.h"
+#include "io/external/spill.h"
 
 namespace isofront {
 

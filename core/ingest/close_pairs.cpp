@@ -9,10 +9,10 @@
 #include <cmath>
 #include <tuple>
 
-#include "io/external_sort.h"
-#include "io/growing_array.h"
-#include "io/interrupt.h"
-#include "io/point_hash.h"
+#include "io/external/external_sort.h"
+#include "io/memory/growing_array.h"
+#include "io/mesh/point_hash.h"
+#include "io/system/interrupt.h"
 
 namespace isofront {
 namespace {
@@ -33,14 +33,14 @@ struct Member {
   }
 };
 
-/// Never falls as `x` rises. Where cells would be finer than doubles, each double is one.
+/// Never falls as `x` increments. Where cells would be finer than doubles, each double is one.
 double cell_of(double x, double side) {
   const double cell = std::floor(x / side + kCellShift);
   return std::abs(cell) < 0x1p52 ? cell : x;
 }
 
-void deal_to_cells(const Point& point, FileId id, double tolerance,
-                   io::ExternalSort<Member>& cells) {
+void distribute_to_cells(const Point& point, FileId id, double tolerance,
+                         io::ExternalSort<Member>& cells) {
   if (tolerance == 0) return cells.push({io::hash_point(point), id, point});
   Point low;
   Point high;
@@ -189,10 +189,11 @@ io::Spill<Alias> link_close_points(const io::Spill<Point>& points, double tolera
                                    Workspace& work) {
   const uint64_t members = tolerance > 0 ? points.size() / 4 * 5 : points.size();
   io::require_disk(work.scratch().directory, members * sizeof(Member), "welding");
-  io::ExternalSort<Member> cells(work.scratch(), members, work.window(0.4));
+  io::ExternalSort<Member> cells(work.scratch(), members, work.working_set(0.4));
   uint32_t id = 0;
-  io::for_each(points,
-               [&](const Point& point) { deal_to_cells(point, FileId{id++}, tolerance, cells); });
+  io::for_each(points, [&](const Point& point) {
+    distribute_to_cells(point, FileId{id++}, tolerance, cells);
+  });
 
   io::Spill<Alias> links(work.scratch());
   CellSearch search(tolerance, work.budget(), links);

@@ -9,8 +9,8 @@
 #include <cmath>
 #include <limits>
 
-#include "io/buffer.h"
-#include "io/interrupt.h"
+#include "io/memory/buffer.h"
+#include "io/system/interrupt.h"
 
 namespace isofront {
 namespace {

@@ -5,8 +5,8 @@
 #include <functional>
 #include <span>
 
-#include "io/budget.h"
-#include "io/mesh_types.h"
+#include "io/memory/budget.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront {
 

@@ -14,7 +14,7 @@ namespace {
 
 io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace& work) {
   io::ByteSource source(path, work.budget(), work.scratch().meter);
-  const io::ReadOptions options{.spare_bytes = work.window(0.125),
+  const io::ReadOptions options{.spare_bytes = work.working_set(0.125),
                                 .disk_per_vertex = disk_per_vertex,
                                 .warn = [&](const std::string& text) { work.warn(text); }};
   return work.execute([&] { return io::read_mesh(source, work.scratch(), options); });

@@ -4,9 +4,9 @@
 #include <optional>
 #include <variant>
 
-#include "core/workspace.h"
-#include "io/mesh_types.h"
-#include "io/spill.h"
+#include "core/runtime/workspace.h"
+#include "io/external/spill.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront {
 

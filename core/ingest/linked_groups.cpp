@@ -6,9 +6,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "io/buckets.h"
-#include "io/interrupt.h"
-#include "io/spill_cursor.h"
+#include "io/external/buckets.h"
+#include "io/external/spill_cursor.h"
+#include "io/system/interrupt.h"
 
 namespace isofront {
 namespace {
@@ -22,13 +22,13 @@ class Contraction {
  public:
   Contraction(uint64_t count, Workspace& work)
       : count_(count),
-        parents_(
-            work.budget(),
-            std::min<uint64_t>(count, std::max<size_t>(64, work.window(0.4) / sizeof(uint32_t))),
-            "welding"),
+        parents_(work.budget(),
+                 std::min<uint64_t>(count,
+                                    std::max<size_t>(64, work.working_set(0.4) / sizeof(uint32_t))),
+                 "welding"),
         ranges_(io::divide_up(count, parents_.size())),
-        by_high_(work.scratch(), ranges_, work.window(0.15)),
-        by_low_(work.scratch(), ranges_, work.window(0.15)) {}
+        by_high_(work.scratch(), ranges_, work.working_set(0.15)),
+        by_low_(work.scratch(), ranges_, work.working_set(0.15)) {}
 
   void add(Link link) { by_high_.push(range_of(link.high), link); }
 

@@ -1,7 +1,7 @@
 #include "core/ingest/polygons.h"
 
 #include "core/ingest/ear_clipping.h"
-#include "io/lookup.h"
+#include "io/external/lookup.h"
 
 namespace isofront {
 
@@ -10,7 +10,7 @@ void triangulate_polygons(io::RawMesh& mesh, Workspace& work) {
   io::for_each(mesh.polygon_sizes, [&](uint32_t size) { largest = std::max(largest, size); });
   if (largest == 0) return;
 
-  io::Lookup<Point> positions(mesh.points, work.scratch(), work.window(0.5));
+  io::Lookup<Point> positions(mesh.points, work.scratch(), work.working_set(0.5));
   const uint64_t disk_per_corner =
       sizeof(Triangle) / 2 + (positions.resident() ? 0 : sizeof(Point));
   io::require_disk(work.scratch().directory, mesh.polygon_corners.size() * disk_per_corner,

@@ -1,7 +1,7 @@
 // Polygons to triangles, out of core.
 #pragma once
 
-#include "core/workspace.h"
+#include "core/runtime/workspace.h"
 #include "io/mesh/mesh_sink.h"
 
 namespace isofront {

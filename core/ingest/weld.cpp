@@ -5,8 +5,8 @@
 
 #include "core/ingest/close_pairs.h"
 #include "core/ingest/linked_groups.h"
-#include "io/external_sort.h"
-#include "io/lookup.h"
+#include "io/external/external_sort.h"
+#include "io/external/lookup.h"
 
 namespace isofront {
 namespace {
@@ -25,7 +25,7 @@ std::span<FileId> ids_of(Triangle& triangle) { return triangle; }
 /// Replaces every id in `records` by its entry in `table`.
 template <class Record>
 void renumber(io::Spill<Record>& records, const io::Spill<FileId>& table, Workspace& work) {
-  io::Lookup<FileId> lookup(table, work.scratch(), work.window(0.6));
+  io::Lookup<FileId> lookup(table, work.scratch(), work.working_set(0.6));
   lookup.prepare([&](auto ask) {
     io::for_each(records, [&](Record record) {
       for (const FileId id : ids_of(record)) ask(static_cast<uint64_t>(id));
@@ -52,7 +52,7 @@ void weld_vertices(SpilledMesh& mesh, double tolerance, Workspace& work) {
   if (!originals) return;
   renumber(mesh.triangles, *originals, work);
 
-  io::ExternalSort<SortedAlias> aliases(work.scratch(), originals->size(), work.window(0.5));
+  io::ExternalSort<SortedAlias> aliases(work.scratch(), originals->size(), work.working_set(0.5));
   uint32_t next = 0;
   io::for_each(*originals, [&](FileId original) {
     if (const FileId id{next++}; original != id) aliases.push({{original, id}});

@@ -45,7 +45,7 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 
     const auto longest = hn::Max(bc, ca);
     const auto shape = hn::Div(hn::Mul(ab, height), hn::Mul(longest, longest));
-    const auto share = hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kTrustedShape)));
+    const auto share = hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kFullWeightShape)));
     hn::StoreU(hn::Mul(share, share), d, &trust[f]);
 
     const auto along = hn::Div(pick(d0, d1, d2), ab);

@@ -5,13 +5,13 @@
 
 #include <span>
 
+#include "core/geometry/local_mesh.h"
 #include "core/kernels/stencil.h"
-#include "core/mesh/local_mesh.h"
 
 namespace isofront {
 
 /// A face's least height over its longest side.
-inline constexpr float kTrustedShape = 0.1F;
+inline constexpr float kFullWeightShape = 0.1F;
 
 /// φ(to) − φ(from) for every edge.
 void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
@@ -21,7 +21,7 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 /// face's target for the edge: the change of a distance with that gradient's direction.
 ///
 /// `trust` is the face's weight in an edge's mean target. It is 1, as in the paper, except on faces
-/// thinner than `kTrustedShape`, across which φ's rounding is a steep slope.
+/// thinner than `kFullWeightShape`, across which φ's rounding is a steep slope.
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
                             std::span<float> inverse_norms, std::span<float> trust);
 

@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "io/block.h"
+#include "io/blocks/block.h"
 
 namespace isofront {
 

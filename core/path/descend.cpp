@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <queue>
 
-#include "core/surface/unfold.h"
+#include "core/geometry/unfold.h"
 
 namespace isofront {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 constexpr double kThinnest = 1e-9;
 /// A crossing this near to an end of its edge goes to that vertex, lest it circle there for ever.
 constexpr double kSnap = 1e-6;
-/// The pits of a real field, which come of flipped edges and of rounding, are a few edges wide.
+/// The minima of a real field, which come of flipped edges and of rounding, are a few edges wide.
 constexpr size_t kWidestPit = 1 << 16;
 constexpr size_t kBytesPerSearched = 96;
 
@@ -26,21 +26,21 @@ struct Step {
 
 class Descent {
  public:
-  Descent(Terrain& terrain, StoreId start, Workspace& work)
-      : terrain_(terrain),
-        stars_(terrain.stars()),
+  Descent(DistanceField& field, StoreId start, Workspace& work)
+      : field_(field),
+        stars_(field.stars()),
         work_(work),
-        route_(start),
+        strip_(start),
         here_(at(start)),
         top_(here_.height) {}
 
-  Route run() && {
+  TriangleStrip run() && {
     for (;;) {
       if (!here_.edge.is_vertex()) {
         go(from_edge());
-      } else if (const StoreId v = here_.edge.a; terrain_.rest_from(v)) {
-        terrain_.finish(route_, v);
-        return std::move(route_);
+      } else if (const StoreId v = here_.edge.a; field_.rest_from(v)) {
+        field_.finish(strip_, v);
+        return std::move(strip_);
       } else if (const std::optional<Step> step = from_vertex(v)) {
         go(*step);
       } else {
@@ -50,15 +50,15 @@ class Descent {
   }
 
  private:
-  Step at(StoreId v) { return {{v, v}, 0, terrain_.height(v)}; }
+  Step at(StoreId v) { return {{v, v}, 0, field_.height(v)}; }
 
   void go(const Step& step) {
     here_ = step;
     if (step.edge.is_vertex()) ceiling_ = step.height;
-    route_.pass(step.edge);
-    if (route_.gates().size_bytes() * 3 > grant_.bytes()) {
+    strip_.pass(step.edge);
+    if (strip_.portals().size_bytes() * 3 > grant_.bytes()) {
       grant_ = {};
-      grant_ = work_.budget().take(route_.gates().size_bytes() * 6, "the path");
+      grant_ = work_.budget().take(strip_.portals().size_bytes() * 6, "the path");
     }
     const double lost = step.height < top_ ? 1 - step.height / top_ : 0;
     const uint64_t done = std::max(done_, static_cast<uint64_t>(lost * kDescentUnits));
@@ -72,9 +72,9 @@ class Descent {
     const Point side = between(origin, stars_.point(base.b));
     const Flat b{norm(side), 0};
     const Flat c = unfold(between(origin, stars_.point(apex)), side, {1, 0});
-    const double at_a = terrain_.height(base.a);
-    const double at_b = terrain_.height(base.b);
-    const double at_c = terrain_.height(apex);
+    const double at_a = field_.height(base.a);
+    const double at_b = field_.height(base.b);
+    const double at_c = field_.height(apex);
     if (!std::isfinite(at_a + at_b + at_c) || c.y <= kThinnest * b.x) return {};
     Flat down{(at_a - at_b) / b.x, 0};
     down.y = (at_a - at_c - down.x * c.x) / c.y;
@@ -123,22 +123,22 @@ class Descent {
     return a.height < b.height ? a : b;
   }
 
-  /// The vertices from a pit to the nearest that is lower, or is the end, by Dijkstra's search.
-  std::vector<StoreId> way_out(StoreId pit) {
-    terrain_.check_pit(pit);
+  /// The vertices from a minimum to the nearest that is lower, or is the end, by Dijkstra's search.
+  std::vector<StoreId> way_out(StoreId minimum) {
+    field_.check_pit(minimum);
     using Waiting =
         std::tuple<double, StoreId, StoreId>;  // The distance, a vertex, the one before.
     std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> queue;
     std::unordered_map<StoreId, StoreId> before;
     io::Grant grant;
-    queue.emplace(0, pit, pit);
+    queue.emplace(0, minimum, minimum);
     while (!queue.empty() && before.size() < kWidestPit) {
       const auto [distance, v, previous] = queue.top();
       queue.pop();
       if (!before.emplace(v, previous).second) continue;
-      if (terrain_.height(v) < here_.height || terrain_.rest_from(v)) {
+      if (field_.height(v) < here_.height || field_.rest_from(v)) {
         std::vector<StoreId> way;
-        for (StoreId step = v; step != pit; step = before[step]) way.push_back(step);
+        for (StoreId step = v; step != minimum; step = before[step]) way.push_back(step);
         std::ranges::reverse(way);
         return way;
       }
@@ -152,16 +152,16 @@ class Descent {
       if (const size_t bytes = (before.size() + queue.size()) * kBytesPerSearched;
           bytes > grant.bytes()) {
         grant = {};
-        grant = work_.budget().take(bytes + bytes / 8, "the way out of a pit in the field");
+        grant = work_.budget().take(bytes + bytes / 8, "the way out of a minimum in the field");
       }
     }
-    terrain_.refuse_pit(pit);
+    field_.refuse_pit(minimum);
   }
 
-  Terrain& terrain_;
+  DistanceField& field_;
   Stars& stars_;
   Workspace& work_;
-  Route route_;
+  TriangleStrip strip_;
   io::Grant grant_;
   Step here_;
   double top_;
@@ -172,8 +172,8 @@ class Descent {
 
 }  // namespace
 
-Route descend(Terrain& terrain, StoreId start, Workspace& work) {
-  return Descent(terrain, start, work).run();
+TriangleStrip descend(DistanceField& field, StoreId start, Workspace& work) {
+  return Descent(field, start, work).run();
 }
 
 }  // namespace isofront

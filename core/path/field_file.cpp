@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/read_distances.h"
+#include "io/fields/read_distances.h"
 
 namespace isofront {
 namespace {

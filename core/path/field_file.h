@@ -1,9 +1,9 @@
 // A distance per vertex on the disk, of which a path reads a few.
 #pragma once
 
-#include "core/workspace.h"
-#include "io/mesh_types.h"
-#include "io/npy_header.h"
+#include "core/runtime/workspace.h"
+#include "io/fields/npy_header.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront {
 

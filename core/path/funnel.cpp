@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "core/surface/unfold.h"
+#include "core/geometry/unfold.h"
 
 namespace isofront {
 namespace {
@@ -14,30 +14,30 @@ constexpr double kStraight = 1e-11;
 constexpr int kMostSlides = 64;
 
 Point position(Stars& stars, const Crossing& crossing) {
-  const Point a = stars.point(crossing.gate.a);
-  const Point b = stars.point(crossing.gate.b);
+  const Point a = stars.point(crossing.portal.a);
+  const Point b = stars.point(crossing.portal.b);
   return crossing.t == 1 ? b : moved(a, between(a, b), crossing.t);
 }
 
-/// The faces between two vertices of a route, laid out flat.
+/// The faces between two vertices of a strip, laid out flat.
 class Strip {
  public:
-  Strip(Stars& stars, StoreId start, std::span<const Edge> gates, Obstacles* obstacles)
+  Strip(Stars& stars, StoreId start, std::span<const Edge> portals, Obstacles* obstacles)
       : stars_(stars), obstacles_(obstacles) {
-    corners_.reserve(gates.size() + 3);
-    portals_.reserve(gates.size());
+    corners_.reserve(portals.size() + 3);
+    portals_.reserve(portals.size());
     corners_.push_back({start, stars.point(start)});
-    for (const Edge& gate : gates) add(gate);
+    for (const Edge& portal : portals) add(portal);
   }
 
-  /// Each of these appends the legs to an end, which lies in the face after the last gate.
+  /// Each of these appends the legs to an end, which lies in the face after the last portal.
   void lead_to(StoreId vertex, std::vector<Leg>& legs) {
     finish(beyond(vertex, stars_.point(vertex)), nullptr, legs);
   }
   void lead_to(const Ending& point, std::vector<Leg>& legs) {
     finish(beyond({}, point.point), &point.face, legs);
   }
-  /// The point of the last gate that is nearest to the start.
+  /// The point of the last portal that is nearest to the start.
   [[nodiscard]] Crossing foot() const;
   void lead_to(const Crossing& foot, std::vector<Leg>& legs);
 
@@ -56,8 +56,8 @@ class Strip {
 
   using Portal = std::array<uint32_t, 2>;
 
-  void add(Edge gate);
-  void add_first(Edge gate);
+  void add(Edge portal);
+  void add_first(Edge portal);
   void admit(Corner corner);
   void find_obstacles(const Corner& end) const;
   [[nodiscard]] size_t tangent(Flat image) const;
@@ -92,25 +92,25 @@ bool hinders(Flat before, Flat bend, Flat after, double sign) {
   return std::abs(turn) <= kStraight * std::abs(ahead) ? ahead > 0 : sign * turn > 0;
 }
 
-void Strip::add_first(Edge gate) {
-  const Point a = stars_.point(gate.a);
-  const Point b = stars_.point(gate.b);
+void Strip::add_first(Edge portal) {
+  const Point a = stars_.point(portal.a);
+  const Point b = stars_.point(portal.b);
   const Flat start = unfold(between(a, corners_[0].point), between(a, b), direction_);
   corners_[0].image = {start.x, -start.y};
-  corners_.push_back({gate.a, a, {0, 0}, 0, 0, 1});
-  corners_.push_back({gate.b, b, {distance_between(a, b), 0}, 0, 0, 1, kRight});
+  corners_.push_back({portal.a, a, {0, 0}, 0, 0, 1});
+  corners_.push_back({portal.b, b, {distance_between(a, b), 0}, 0, 0, 1, kRight});
   portals_.push_back({1, 2});
   funnel_ = {1, 0, 2};
   apex_ = 1;
 }
 
-void Strip::add(Edge gate) {
-  if (portals_.empty()) return add_first(gate);
+void Strip::add(Edge portal) {
+  if (portals_.empty()) return add_first(portal);
   Portal portal = portals_.back();
-  const Side kept = gate.has(corners_[portal[kLeft]].id) ? kLeft : kRight;
+  const Side kept = portal.has(corners_[portal[kLeft]].id) ? kLeft : kRight;
   const Side side = kept == kLeft ? kRight : kLeft;
   Corner& pivot = corners_[portal[kept]];
-  const StoreId id = gate.other(pivot.id);
+  const StoreId id = portal.other(pivot.id);
   const Point point = stars_.point(id);
   const Flat offset =
       unfold(between(pivot.point, point),
@@ -256,23 +256,23 @@ void Strip::finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs
 
 }  // namespace
 
-PulledPath pull(Stars& stars, const Route& route, Obstacles* obstacles) {
-  PulledPath path{{}, route.ending()};
-  std::span<const Edge> gates = route.gates();
+PulledPath pull(Stars& stars, const TriangleStrip& strip, Obstacles* obstacles) {
+  PulledPath path{{}, strip.ending()};
+  std::span<const Edge> portals = strip.portals();
   for (;;) {
-    path.last = gates.front().a;
-    gates = gates.subspan(1);
-    const size_t edges = std::ranges::find_if(gates, &Edge::is_vertex) - gates.begin();
-    if (edges == gates.size()) break;
-    Strip(stars, path.last, gates.first(edges), obstacles).lead_to(gates[edges].a, path.legs);
-    gates = gates.subspan(edges);
+    path.last = portals.front().a;
+    portals = portals.subspan(1);
+    const size_t edges = std::ranges::find_if(portals, &Edge::is_vertex) - portals.begin();
+    if (edges == portals.size()) break;
+    Strip(stars, path.last, portals.first(edges), obstacles).lead_to(portals[edges].a, path.legs);
+    portals = portals.subspan(edges);
   }
   if (path.ending.kind == Ending::kVertex) {
     path.ending.point = stars.point(path.last);
     return path;
   }
 
-  Strip strip(stars, path.last, gates, obstacles);
+  Strip strip(stars, path.last, portals, obstacles);
   if (path.ending.kind == Ending::kPoint) {
     strip.lead_to(path.ending, path.legs);
     return path;
@@ -286,9 +286,9 @@ PulledPath pull(Stars& stars, const Route& route, Obstacles* obstacles) {
       return path;
     }
   }
-  Route to_vertex(route.gates().front().a);
-  to_vertex.pass(route.gates());
-  to_vertex.pass(foot.t < 0.5 ? foot.gate.a : foot.gate.b);
+  TriangleStrip to_vertex(strip.portals().front().a);
+  to_vertex.pass(strip.portals());
+  to_vertex.pass(foot.t < 0.5 ? foot.portal.a : foot.portal.b);
   return pull(stars, to_vertex);
 }
 

@@ -1,15 +1,15 @@
-// The shortest path along a route: the funnel of Lee and Preparata (1984) in its unfolded faces.
+// The shortest path along a strip: the funnel of Lee and Preparata (1984) in its unfolded faces.
 #pragma once
 
 #include <vector>
 
-#include "core/path/bearings.h"
-#include "core/path/route.h"
+#include "core/path/angular_coordinates.h"
+#include "core/path/triangle_strip.h"
 
 namespace isofront {
 
 struct Crossing {
-  Edge gate;
+  Edge portal;
   double t;  ///< From its end `a` to `b`.
 };
 
@@ -33,13 +33,13 @@ struct PulledPath {
   [[nodiscard]] std::vector<Point> polyline(Stars& stars) const;
 };
 
-/// What `pull` allocates, the route and the result included.
-inline constexpr size_t kBytesPerGate = 192;
+/// What `pull` allocates, the strip and the result included.
+inline constexpr size_t kBytesPerPortal = 192;
 
 /// By side, left and right: the vertices that lie between the path and the chord of a run of its
 /// bends. They would hinder it one after another if those gave way.
 using Obstacles = std::array<std::vector<StoreId>, 2>;
 
-PulledPath pull(Stars& stars, const Route& route, Obstacles* obstacles = nullptr);
+PulledPath pull(Stars& stars, const TriangleStrip& strip, Obstacles* obstacles = nullptr);
 
 }  // namespace isofront

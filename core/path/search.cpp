@@ -23,16 +23,16 @@ constexpr double kTie = 1 + 1e-10;
 
 class Search {
  public:
-  Search(Terrain& terrain, double length, Workspace& work)
-      : terrain_(terrain),
-        stars_(terrain.stars()),
+  Search(DistanceField& field, double length, Workspace& work)
+      : field_(field),
+        stars_(field.stars()),
         work_(work),
         grant_(work.budget().take(
             std::min(work.budget().total() / kBudgetDivisor, work.budget().available() / 2),
             "a search")),
         best_(length / kTie) {}
 
-  std::optional<Route> run(StoreId start) {
+  std::optional<TriangleStrip> run(StoreId start) {
     reach(start, 0, kNone);
     while (!queue_.empty() && !exhausted() &&
            (steps_ < kLeastSteps || queue_.top().first < best_ * (1 + kFieldError))) {
@@ -45,21 +45,22 @@ class Search {
     }
     if (arrival_ == kNone) return {};
 
-    std::vector<Edge> gates;
-    for (uint32_t t = arrival_; t != kNone; t = trail_[t].parent) gates.push_back(trail_[t].gate);
-    std::ranges::reverse(gates);
-    Route route(start);
-    route.pass(gates);
-    gates.back().is_vertex() ? terrain_.finish(route, gates.back().a)
-                             : route.finish({Ending::kBoundary});
-    return route;
+    std::vector<Edge> portals;
+    for (uint32_t t = arrival_; t != kNone; t = trail_[t].parent)
+      portals.push_back(trail_[t].portal);
+    std::ranges::reverse(portals);
+    TriangleStrip strip(start);
+    strip.pass(portals);
+    portals.back().is_vertex() ? field_.finish(strip, portals.back().a)
+                               : strip.finish({Ending::kBoundary});
+    return strip;
   }
 
  private:
   static constexpr uint32_t kNone = UINT32_MAX;
 
   struct Footprint {
-    Edge gate;
+    Edge portal;
     uint32_t parent;
   };
   /// A window, or a vertex at which paths may bend.
@@ -83,11 +84,11 @@ class Search {
 
   Known& known(StoreId v) {
     const auto found = known_.find(v);
-    return found != known_.end() ? found->second : known_[v] = {terrain_.height(v)};
+    return found != known_.end() ? found->second : known_[v] = {field_.height(v)};
   }
 
-  uint32_t mark(Edge gate, uint32_t parent) {
-    trail_.push_back({gate, parent});
+  uint32_t mark(Edge portal, uint32_t parent) {
+    trail_.push_back({portal, parent});
     return static_cast<uint32_t>(trail_.size() - 1);
   }
 
@@ -160,7 +161,7 @@ class Search {
   void leave_vertex(const Front& front) {
     const StoreId v = front.window.edge.a;
     if (front.offset > known(v).distance) return;
-    if (const std::optional<double> rest = terrain_.rest_from(v))
+    if (const std::optional<double> rest = field_.rest_from(v))
       arrive(front.offset + *rest, front.footprint);
     const Point origin = stars_.point(v);
     const std::vector<Edge> link = stars_.link(v);
@@ -182,7 +183,7 @@ class Search {
     ++steps_;
     if (outrun(window, offset)) return;
     const std::vector<StoreId> apexes = stars_.apexes(window.edge);
-    if (apexes.size() == 1 && terrain_.is_source(window.edge))
+    if (apexes.size() == 1 && field_.is_source(window.edge))
       arrive(offset + window.gap(), footprint);
     for (const StoreId apex : apexes) {
       if (apex == window.behind) continue;
@@ -197,7 +198,7 @@ class Search {
     }
   }
 
-  Terrain& terrain_;
+  DistanceField& field_;
   Stars& stars_;
   Workspace& work_;
   io::Grant grant_;
@@ -214,9 +215,9 @@ class Search {
 
 }  // namespace
 
-std::optional<Route> search_shorter(Terrain& terrain, StoreId start, double length,
-                                    Workspace& work) {
-  return Search(terrain, length, work).run(start);
+std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start, double length,
+                                            Workspace& work) {
+  return Search(field, length, work).run(start);
 }
 
 }  // namespace isofront

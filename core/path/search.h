@@ -5,12 +5,12 @@
 // and Wang (2009), in the order of A* with the field as its estimate.
 #pragma once
 
-#include "core/path/terrain.h"
+#include "core/path/distance_field.h"
 
 namespace isofront {
 
-/// The shortest route that it finds from `start`, if that is shorter than `length`.
-std::optional<Route> search_shorter(Terrain& terrain, StoreId start, double length,
-                                    Workspace& work);
+/// The shortest strip that it finds from `start`, if that is shorter than `length`.
+std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start, double length,
+                                            Workspace& work);
 
 }  // namespace isofront

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "io/staging.h"
-#include "io/write_distances.h"
+#include "io/fields/write_distances.h"
+#include "io/system/staging.h"
 
 namespace isofront {
 

@@ -1,8 +1,8 @@
 // A path as a polyline in Wavefront's OBJ.
 #pragma once
 
-#include "core/isofront.h"
-#include "io/file.h"
+#include "io/system/file.h"
+#include "isofront/isofront.h"
 
 namespace isofront {
 

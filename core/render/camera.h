@@ -1,7 +1,7 @@
 // From the mesh's space to the picture's.
 #pragma once
 
-#include "core/surface/geometry.h"
+#include "core/geometry/vectors.h"
 
 namespace isofront {
 

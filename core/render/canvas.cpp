@@ -51,12 +51,12 @@ Canvas::Canvas(Viewport viewport, Workspace& work)
       preview_{preview_samples_.span(), preview_side(viewport, viewport.width), 0,
                preview_side(viewport, viewport.height)},
       spare_(work.budget(), band_samples_of(viewport), "the picture"),
-      fragments_(work.scratch(), bands_of(viewport), work.window(kBucketShare)) {
+      fragments_(work.scratch(), bands_of(viewport), work.working_set(kBucketShare)) {
   std::ranges::fill(preview_samples_, Sample{});
 }
 
 size_t Canvas::least_budget(Viewport viewport) {
-  // One band is the spare and one is being painted; sources are dealt to bands as well.
+  // One band is the spare and one is being painted; sources are distributed to bands as well.
   return sizeof(Sample) * (preview_samples_of(viewport) + 2 * band_samples_of(viewport)) +
          2 * bands_of(viewport) * io::Buckets<Fragment>::kLeastChunkBytes;
 }

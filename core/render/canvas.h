@@ -7,8 +7,8 @@
 #include <tuple>
 
 #include "core/render/camera.h"
-#include "core/workspace.h"
-#include "io/buckets.h"
+#include "core/runtime/workspace.h"
+#include "io/external/buckets.h"
 
 namespace isofront {
 

@@ -3,8 +3,8 @@
 
 #include "core/render/camera.h"
 #include "core/render/find_sources.h"
-#include "core/render/render.h"
 #include "core/render/sketch.h"
+#include "isofront/render.h"
 
 namespace isofront {
 

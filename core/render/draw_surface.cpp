@@ -4,7 +4,7 @@
 #include <numbers>
 
 #include "core/render/rasteriser.h"
-#include "io/external_sort.h"
+#include "io/external/external_sort.h"
 
 namespace isofront {
 namespace {
@@ -18,7 +18,8 @@ const float kCreaseCosine = std::cos(48 * std::numbers::pi_v<float> / 180);
 constexpr size_t kMostFan = 64;
 constexpr double kSortShare = 0.1;
 
-/// A corner with its face's normal. Sorting by place, not by vertex, also closes doubled seams.
+/// A corner with its face's normal. Sorting by place, not by vertex, also closes doubled
+/// interfaces.
 struct FanCorner {
   ScreenCorner corner;
   float weight;
@@ -63,7 +64,7 @@ std::array<float, 3> smooth_normal(const std::array<float, 3>& own,
 class Smoother {
  public:
   explicit Smoother(uint64_t corners, Workspace& work)
-      : work_(work), by_place_(work.scratch(), corners, work.window(kSortShare)) {}
+      : work_(work), by_place_(work.scratch(), corners, work.working_set(kSortShare)) {}
 
   /// Thread-safe. `number` is unique to the triangle.
   void add(const std::array<ScreenCorner, 3>& corners, double double_area, uint64_t number) {
@@ -82,7 +83,8 @@ class Smoother {
 
   void draw(Canvas& canvas) {
     work_.begin_stage("smooth", 2 * count_);
-    io::ExternalSort<SmoothCorner> by_number(work_.scratch(), count_, work_.window(kSortShare));
+    io::ExternalSort<SmoothCorner> by_number(work_.scratch(), count_,
+                                             work_.working_set(kSortShare));
     std::vector<FanCorner> fan;
     const auto close_fan = [&] {
       for (const auto& [corner, weight, number] : fan) {

@@ -43,7 +43,7 @@ std::optional<Point> trilaterate(const std::array<Point, 3>& corners,
 }  // namespace
 
 SourceFinder::SourceFinder(Workspace& work)
-    : zeros_(work.scratch(), kExpectedZeros, work.window(kSortShare)),
+    : zeros_(work.scratch(), kExpectedZeros, work.working_set(kSortShare)),
       found_{io::Spill<SourceMark>(work.scratch())} {}
 
 void SourceFinder::add(const SurfacePatch& patch, std::span<const float> distances) {

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "core/surface/surface.h"
-#include "io/external_sort.h"
+#include "io/external/external_sort.h"
 
 namespace isofront {
 

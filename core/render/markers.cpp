@@ -58,7 +58,7 @@ Markers::Markers(const SourceMarks& sources, const Camera& camera, const Canvas&
     const double lift = kLift * kSamples * stroke.radius;
     const bool hidden = dot && is_hidden(from, kSamples * stroke.radius, canvas);
     if (hidden && crowding > 1) return;
-    any_hidden_ = any_hidden_ || hidden;
+    any_steiner_ = any_steiner_ || hidden;
 
     // A dot that shows at all shows whole.
     const Marker marker{

@@ -17,7 +17,7 @@ class Markers {
           Workspace& work);
 
   /// Whether any ring is drawn.
-  [[nodiscard]] bool any_hidden() const { return any_hidden_; }
+  [[nodiscard]] bool any_steiner() const { return any_steiner_; }
   /// Once for each band. Thread-safe.
   void paint(size_t band, const SampleGrid& grid, const PixelRows& rows);
 
@@ -29,7 +29,7 @@ class Markers {
   };
 
   float pen_;
-  bool any_hidden_ = false;
+  bool any_steiner_ = false;
   std::mutex mutex_;
   io::Buckets<Marker> by_band_;
 };

@@ -1,4 +1,5 @@
-// Screen-space ambient occlusion: points near by that rise above the tangent plane hide the sky.
+// Screen-space ambient occlusion: points near by that increment above the tangent plane hide the
+// sky.
 #include "core/render/occlusion.h"
 
 #include <algorithm>
@@ -16,7 +17,8 @@ constexpr float kReach = 0.13F;
 constexpr float kHorizon = 0.12F;
 constexpr float kStrength = 3.2F;
 
-/// A sunflower spiral in the unit disc, denser in the middle, dealt to the pattern's cells in turn.
+/// A sunflower spiral in the unit disc, denser in the middle, distributed to the pattern's cells in
+/// turn.
 const auto kSpiral = [] {
   constexpr float kGoldenAngle = 2 * std::numbers::pi_v<float> * (2 - std::numbers::phi_v<float>);
   std::array<std::array<float, 2>, size_t{kTaps} * kPattern * kPattern> spiral{};

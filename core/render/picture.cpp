@@ -85,7 +85,7 @@ void paint(Canvas& canvas, const Scene& scene, const Scale& scale, const RenderO
   std::optional<Legend> legend;
   if (has_legend(options)) {
     legend.emplace(scale,
-                   Legend::Key{scene.sources.marks.size() > 0, markers.any_hidden(),
+                   Legend::Key{scene.sources.marks.size() > 0, markers.any_steiner(),
                                scene.has_unreached_triangles},
                    viewport.width, viewport.height);
   }

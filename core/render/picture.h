@@ -1,8 +1,8 @@
 // The steps of `render`, on a workspace that the caller provides.
 #pragma once
 
-#include "core/render/render.h"
 #include "core/store/mesh_store.h"
+#include "isofront/render.h"
 
 namespace isofront {
 

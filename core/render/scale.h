@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <string>
 
-#include "core/render/colour.h"
+#include "io/image/colour.h"
 
 namespace isofront {
 

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "core/render/colour.h"
+#include "io/image/colour.h"
 
 namespace isofront {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <limits>
 
-#include "io/lookup.h"
-#include "io/read_distances.h"
+#include "io/external/lookup.h"
+#include "io/fields/read_distances.h"
 
 namespace isofront {
 namespace {
@@ -50,7 +50,7 @@ SurfaceField::SurfaceField(const MeshStore& store, const io::Spill<float>& dista
     for (const auto& triangle : patch.triangles) {
       for (const uint32_t v : triangle) box.add(patch.points[v]);
     }
-    if (std::ranges::count(patch.ids, FileIds::kHidden) > 0) {
+    if (std::ranges::count(patch.ids, FileIds::kSteiner) > 0) {
       store.as_read().file().fail("a vertex has no place in the mesh file");
     }
     return [this, &ids, index, box, own_ids = std::move(patch.ids)] {
@@ -61,7 +61,7 @@ SurfaceField::SurfaceField(const MeshStore& store, const io::Spill<float>& dista
     };
   });
 
-  io::Lookup<float> lookup(distances, work.scratch(), work.window(kLookupShare));
+  io::Lookup<float> lookup(distances, work.scratch(), work.working_set(kLookupShare));
   lookup.prepare(
       [&](auto ask) { io::for_each(ids, [&](FileId id) { ask(static_cast<uint32_t>(id)); }); });
   io::SpillCursor cursor(ids, work.budget());

@@ -5,7 +5,7 @@
 #include <span>
 
 #include "core/surface/surface.h"
-#include "io/spill.h"
+#include "io/external/spill.h"
 
 namespace isofront {
 

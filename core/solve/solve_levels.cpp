@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "core/paper/gauss_seidel.h"
-#include "core/paper/heat_targets.h"
-#include "core/paper/loops.h"
-#include "core/paper/tree_integral.h"
+#include "core/solve/admm/heat_targets.h"
+#include "core/solve/constraints/loops.h"
+#include "core/solve/heat/gauss_seidel.h"
+#include "core/solve/integrate/tree_integral.h"
 
 namespace isofront {
 namespace {
@@ -24,22 +24,22 @@ bool has_constraints(const SolveOptions& options) {
   return options.cycle_constraints || options.source_constraints;
 }
 
-Convergence solve_by_default(StreamWindow& levels, const SolveOptions& options,
+Convergence solve_by_default(PagedStream& levels, const SolveOptions& options,
                              const DistanceSink& distances, const LabelSink& labels) {
   std::unique_ptr<Loops> loops;
   if (has_constraints(options))
     loops = std::make_unique<Loops>(levels, *grow_tree(levels), options);
   LogHeat heat = diffuse_heat(levels, options.smoothing);
   if (labels) spread_labels(levels, heat, labels);
-  Rises rises(levels);
+  UpwindIncrements increments(levels);
   const Convergence reached = fit_edge_differences(
-      levels, heat, options, [&](const FittedBlock& block) { rises.add(block); }, loops.get());
+      levels, heat, options, [&](const FittedBlock& block) { increments.add(block); }, loops.get());
   loops.reset();
-  integrate_upwind(levels, heat, rises, distances);
+  integrate_upwind(levels, heat, increments, distances);
   return reached;
 }
 
-Convergence solve_as_printed(StreamWindow& levels, const SolveOptions& options,
+Convergence solve_as_printed(PagedStream& levels, const SolveOptions& options,
                              const DistanceSink& distances) {
   const Field<TreeNode> tree = grow_tree(levels);
   std::unique_ptr<Loops> loops;
@@ -99,7 +99,7 @@ uint64_t extra_scratch_per_vertex(const SolveOptions& options) {
   return kTree + loops + kHeatAndSteps + std::max(kHeatRows, admm);
 }
 
-Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
+Convergence solve_levels(PagedStream& levels, const SolveOptions& options,
                          const DistanceSink& distances, const LabelSink& labels) {
   if (options.preset == Preset::kDefault)
     return solve_by_default(levels, options, distances, labels);

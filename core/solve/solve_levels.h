@@ -2,8 +2,8 @@
 // computation" (2019), streamed. docs/method.md says where the default departs from the paper.
 #pragma once
 
-#include "core/solve/integrate.h"
-#include "core/solve/labels.h"
+#include "core/solve/integrate/integrate.h"
+#include "core/solve/integrate/labels.h"
 
 namespace isofront {
 
@@ -17,7 +17,7 @@ size_t least_solve_budget(const LevelStream& stream);
 uint64_t extra_scratch_per_vertex(const SolveOptions& options);
 
 /// Hands every block's distances to their sink, and its labels unless that sink is empty.
-Convergence solve_levels(StreamWindow& levels, const SolveOptions& options,
+Convergence solve_levels(PagedStream& levels, const SolveOptions& options,
                          const DistanceSink& distances, const LabelSink& labels);
 
 }  // namespace isofront

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "io/scalar.h"
+#include "io/bytes/scalar.h"
 
 namespace isofront {
 namespace {
@@ -50,7 +50,7 @@ void PatchGeometry::check(size_t vertices) const {
 void FileIds::check(size_t count, uint64_t vertices) const {
   size_t valid = 0;
   for (const FileId id : ids)
-    valid += static_cast<uint32_t>(id) < vertices || id == kHidden ? 1 : 0;
+    valid += static_cast<uint32_t>(id) < vertices || id == kSteiner ? 1 : 0;
   io::require(ids.size() == count && valid == count, "a vertex has no place in the mesh file");
 }
 
@@ -168,7 +168,7 @@ io::PagedBlocks<FileIds> AsReadFile::file_ids(io::Pager& pager,
       pager,
       {file_, summary_.patches, 0, kBlocksPerPatch},
       [this, size_of = std::move(size_of)](size_t patch, const FileIds& ids) {
-        // Unlike a block of the stream, these patches have no hidden vertices.
+        // Unlike a block of the stream, these patches have no Steiner vertices.
         const std::span numbers(reinterpret_cast<const uint32_t*>(ids.ids.data()), ids.ids.size());
         io::require(
             numbers.size() == size_of(patch) && io::Indices(numbers).all_below(summary_.vertices),

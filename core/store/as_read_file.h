@@ -3,12 +3,12 @@
 
 #include <functional>
 
+#include "core/geometry/vectors.h"
 #include "core/ingest/ingest.h"
 #include "core/store/crossings.h"
 #include "core/store/spatial_split.h"
-#include "core/surface/geometry.h"
-#include "io/block_file.h"
-#include "io/paged_blocks.h"
+#include "io/blocks/block_file.h"
+#include "io/blocks/paged_blocks.h"
 
 namespace isofront {
 
@@ -17,7 +17,9 @@ using PatchTriangle = std::array<uint16_t, 3>;
 /// The place in the mesh file of each vertex of a piece.
 struct FileIds {
   /// For a vertex that preprocessing added.
-  static constexpr FileId kHidden{UINT32_MAX};
+  static constexpr FileId kSteiner{UINT32_MAX};
+  /// For a vertex on the rim of a `Ball`, in a temporary level stream.
+  static constexpr FileId kRim{UINT32_MAX - 1};
 
   std::span<const FileId> ids;
 

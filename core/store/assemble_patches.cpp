@@ -4,20 +4,20 @@
 #include <memory>
 #include <numeric>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 #include "core/store/patch_file.h"
 
 namespace isofront {
 namespace {
 
-/// Shares of the budget: for the buckets of seam faces, and for one bucket's content.
+/// Shares of the budget: for the buckets of interface faces, and for one bucket's content.
 constexpr double kBucketShare = 0.1;
 constexpr double kGroupShare = 0.15;
 /// What assembling a patch allocates.
 constexpr size_t kTaskBytesPerFace = 136;
 constexpr size_t kTaskBytesPerVertex = 16;
 
-struct DealtFace {
+struct RoutedFace {
   FinishedFace face;
   uint32_t patch;
 };
@@ -156,7 +156,7 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
 struct AssembledPatch {
   io::PackedBlock block;
   PatchInfo info;
-  std::vector<Seam> seams;
+  std::vector<Interface> interfaces;
   /// Ends of boundary and non-manifold edges at the file's vertices. However an edge was split, it
   /// has two of those.
   uint64_t boundary_ends = 0;
@@ -193,7 +193,7 @@ AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<Finish
   AssembledPatch patch;
   patch.info = {owned, ranks.count() - owned, static_cast<uint32_t>(mesh.length.size()),
                 static_cast<uint32_t>(faces.size())};
-  patch.seams = std::move(exports.seams);
+  patch.interfaces = std::move(exports.interfaces);
   if (!hidden) count_oddities(mesh, patch);
   faces = {};
   io::BlockBuilder builder;
@@ -202,10 +202,10 @@ AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<Finish
   return patch;
 }
 
-/// Calls `visit(patch, face)` once for each patch in which a seam face has a corner.
+/// Calls `visit(patch, face)` once for each patch in which an interface face has a corner.
 template <class Visit>
-void for_each_seam_copy(const Triangulation& triangulation, Visit visit) {
-  triangulation.seam_faces.for_each_run([&](std::span<const FinishedFace> run) {
+void for_each_interface_copy(const Triangulation& triangulation, Visit visit) {
+  triangulation.interface_faces.for_each_run([&](std::span<const FinishedFace> run) {
     for (const FinishedFace& face : run) {
       const auto patch_of = [&](size_t i) {
         return triangulation.patches.find(static_cast<uint32_t>(face.corners[i]));
@@ -220,11 +220,12 @@ void for_each_seam_copy(const Triangulation& triangulation, Visit visit) {
   });
 }
 
-/// Runs of patches whose seam faces fit in memory together.
+/// Runs of patches whose interface faces fit in memory together.
 Partition group_patches(const Triangulation& triangulation, size_t memory) {
   std::vector<uint64_t> copies(triangulation.patches.count());
-  for_each_seam_copy(triangulation, [&](uint32_t patch, const FinishedFace&) { ++copies[patch]; });
-  const size_t most = memory / (sizeof(DealtFace) + 2 * sizeof(uint32_t));
+  for_each_interface_copy(triangulation,
+                          [&](uint32_t patch, const FinishedFace&) { ++copies[patch]; });
+  const size_t most = memory / (sizeof(RoutedFace) + 2 * sizeof(uint32_t));
   Partition groups;
   uint64_t held = 0;
   for (uint32_t p = 0; p < copies.size(); ++p) {
@@ -243,9 +244,9 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
                           MeshInfo& info, Workspace& work) {
   const Partition& patches = triangulation.patches;
   work.expect(patches.count());
-  const Partition groups = group_patches(triangulation, work.window(kGroupShare));
-  io::Buckets<DealtFace> buckets(work.scratch(), groups.count(), work.window(kBucketShare));
-  for_each_seam_copy(triangulation, [&](uint32_t patch, const FinishedFace& face) {
+  const Partition groups = group_patches(triangulation, work.working_set(kGroupShare));
+  io::Buckets<RoutedFace> buckets(work.scratch(), groups.count(), work.working_set(kBucketShare));
+  for_each_interface_copy(triangulation, [&](uint32_t patch, const FinishedFace& face) {
     buckets.push(groups.find(patch), {face, patch});
   });
 
@@ -253,27 +254,29 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
   PieceGraph graph;
   for (uint32_t g = 0; g < groups.count(); ++g) {
     const uint32_t first = groups.first(g);
-    const io::Array<DealtFace> dealt = buckets.take(g);
-    const io::Grant grant = work.budget().take(2 * dealt.size() * sizeof(uint32_t), "seam faces");
-    const Groups seam_faces = group_by(first_numbers(dealt.size()), groups.size(g),
-                                       [&](uint32_t i) { return dealt[i].patch - first; });
+    const io::Array<RoutedFace> distributed = buckets.take(g);
+    const io::Grant grant =
+        work.budget().take(2 * distributed.size() * sizeof(uint32_t), "interface faces");
+    const Groups interface_faces =
+        group_by(first_numbers(distributed.size()), groups.size(g),
+                 [&](uint32_t i) { return distributed[i].patch - first; });
     const auto inner_count = [&](size_t p) {
       return triangulation.inner_starts[p + 1] - triangulation.inner_starts[p];
     };
     size_t task_bytes = 0;
     for (uint32_t i = 0; i < groups.size(g); ++i) {
-      task_bytes =
-          std::max(task_bytes, (inner_count(first + i) + seam_faces[i].size()) * kTaskBytesPerFace +
-                                   patches.size(first + i) * kTaskBytesPerVertex);
+      task_bytes = std::max(
+          task_bytes, (inner_count(first + i) + interface_faces[i].size()) * kTaskBytesPerFace +
+                          patches.size(first + i) * kTaskBytesPerVertex);
     }
 
     work.parallel_in_order(groups.size(g), work.budget().available(), task_bytes, [&](size_t i) {
       const auto p = static_cast<uint32_t>(first + i);
-      std::vector<FinishedFace> faces(inner_count(p) + seam_faces[i].size());
+      std::vector<FinishedFace> faces(inner_count(p) + interface_faces[i].size());
       triangulation.inner_faces.read(triangulation.inner_starts[p],
                                      std::span(faces).first(inner_count(p)));
-      std::ranges::transform(seam_faces[i], faces.data() + inner_count(p),
-                             [&](uint32_t j) { return dealt[j].face; });
+      std::ranges::transform(interface_faces[i], faces.data() + inner_count(p),
+                             [&](uint32_t j) { return distributed[j].face; });
       const bool hidden = patches.first(p) >= info.vertices;
       const auto patch = std::make_shared<AssembledPatch>(
           assemble(patches, p, std::move(faces), hidden, compress));
@@ -281,7 +284,7 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
         writer.append(patch->block);
         work.advance();
         infos.push_back(patch->info);
-        graph.add(patch->seams);
+        graph.add(patch->interfaces);
         info.boundary_edges += patch->boundary_ends;
         info.nonmanifold_edges += patch->nonmanifold_ends;
         info.unused_vertices += patch->unused;

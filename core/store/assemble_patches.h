@@ -1,8 +1,8 @@
-// Gathers the finished faces by patch, and gives each patch its edges, halo and seams.
+// Gathers the finished faces by patch, and gives each patch its edges, halo and interfaces.
 #pragma once
 
 #include "core/store/triangulate.h"
-#include "io/block_file.h"
+#include "io/blocks/block_file.h"
 
 namespace isofront {
 

@@ -1,6 +1,6 @@
 #include "core/store/components.h"
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 
 namespace isofront {
 namespace {

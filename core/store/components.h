@@ -4,13 +4,13 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "core/schedule/mailboxes.h"
+#include "core/runtime/mailboxes.h"
 #include "core/store/patch_file.h"
 
 namespace isofront {
 
-/// Each patch counts its own parts; then the parts that meet at a seam are joined. Call the two
-/// steps from a sweep.
+/// Each patch counts its own parts; then the parts that meet at an interface are joined. Call the
+/// two steps from a sweep.
 class ComponentCounter {
  public:
   ComponentCounter(const PatchFile& patches, Scheduler& scheduler);

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "io/buckets.h"
+#include "io/external/buckets.h"
 
 namespace isofront {
 namespace {
@@ -19,9 +19,10 @@ struct FiledTriangle {
 
 void write_crossings(const CrossingRuns& runs, const Partition& patches, io::BlockWriter& writer,
                      bool compress, Workspace& work) {
-  // A bucket per patch would outgrow the budget, so they are dealt twice, into √n buckets each.
+  // A bucket per patch would outgrow the budget, so they are distributed twice, into √n buckets
+  // each.
   const auto width = static_cast<uint32_t>(std::sqrt(patches.count())) + 1;
-  io::Buckets<FiledTriangle> groups(work.scratch(), width, work.window(kBucketShare));
+  io::Buckets<FiledTriangle> groups(work.scratch(), width, work.working_set(kBucketShare));
   runs([&](std::span<const StoreTriangle> run) {
     for (const StoreTriangle& triangle : run) {
       std::array<uint32_t, 3> of{};
@@ -33,7 +34,7 @@ void write_crossings(const CrossingRuns& runs, const Partition& patches, io::Blo
     }
   });
 
-  io::Buckets<StoreTriangle> members(work.scratch(), width, work.window(kBucketShare));
+  io::Buckets<StoreTriangle> members(work.scratch(), width, work.working_set(kBucketShare));
   for (uint32_t patch = 0; patch < patches.count(); ++patch) {
     if (patch % width == 0) {
       groups.drain(patch / width, [&](std::span<FiledTriangle> run) {

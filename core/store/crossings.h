@@ -3,9 +3,9 @@
 
 #include <functional>
 
+#include "core/runtime/workspace.h"
 #include "core/store/partition.h"
-#include "core/workspace.h"
-#include "io/block_file.h"
+#include "io/blocks/block_file.h"
 
 namespace isofront {
 

@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "core/store/index_set.h"
-#include "io/interrupt.h"
+#include "io/system/interrupt.h"
 
 namespace isofront {
 namespace {

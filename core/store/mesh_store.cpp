@@ -56,7 +56,8 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
 
   work.begin_stage("regions");
   const double unit = choose_unit(mesh);
-  Regions regions = deal_into_regions(std::move(mesh.points), std::move(mesh.triangles), work);
+  Regions regions =
+      distribute_into_regions(std::move(mesh.points), std::move(mesh.triangles), work);
 
   work.begin_stage("flips");
   AsReadWriter as_read_writer(create(kAsReadName), compress, work.scratch());
@@ -102,10 +103,10 @@ MeshStore::MeshStore(std::unique_ptr<AsReadFile> as_read, std::unique_ptr<PatchF
                     summary_.patch_fingerprint == patches_->file().fingerprint(),
                 "it does not belong with the cache's other files");
     io::require(scale_file_.count() == patches_->count() + 1 &&
-                    first_hidden_patch() <= patches_->count() && summary_.unit > 0,
+                    first_steiner_patch() <= patches_->count() && summary_.unit > 0,
                 "its summary miscounts its blocks");
     uint64_t owned = 0;
-    for (size_t p = 0; p < first_hidden_patch(); ++p) owned += (*patches_)[p].owned;
+    for (size_t p = 0; p < first_steiner_patch(); ++p) owned += (*patches_)[p].owned;
     io::require(owned == vertices(), "its patches miscount the vertices");
   });
 }

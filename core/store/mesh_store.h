@@ -58,8 +58,8 @@ class MeshStore {
   [[nodiscard]] uint64_t file_bytes() const;
   [[nodiscard]] size_t table_bytes() const;
 
-  /// Patches from this one on hold only hidden vertices, and have no `FileIds`.
-  [[nodiscard]] size_t first_hidden_patch() const { return as_read_->summary().patches; }
+  /// Patches from this one on hold only Steiner vertices, and have no `FileIds`.
+  [[nodiscard]] size_t first_steiner_patch() const { return as_read_->summary().patches; }
   [[nodiscard]] io::PagedBlocks<FileIds> file_ids(io::Pager& pager) const;
   [[nodiscard]] io::PagedBlocks<Scales> scales(io::Pager& pager) const;
 
@@ -71,7 +71,7 @@ class MeshStore {
   std::optional<StoreQuality> quality_;
 };
 
-/// Regions → patches and flips → edges and seams → length scales.
+/// Regions → patches and flips → edges and interfaces → length scales.
 std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions& options,
                                        const CreateBlocks& create, Workspace& work);
 

@@ -7,7 +7,7 @@
 
 namespace isofront {
 
-/// A vertex's position in the mesh store: patch after patch, then the hidden vertices.
+/// A vertex's position in the mesh store: patch after patch, then the Steiner vertices.
 enum class StoreId : uint32_t {};
 
 class Partition {

@@ -20,7 +20,7 @@ PatchFile::PatchFile(io::File file) : file_(std::move(file)) {
                 "its summary miscounts its blocks");
     for (PieceId patch = 0; patch < count(); ++patch) {
       io::require(graph_.import_count(patch, kVertices) == patches_[patch].halo,
-                  "a halo does not match its seams");
+                  "a halo does not match its interfaces");
     }
   });
 }

@@ -1,10 +1,10 @@
 // intrinsic.blocks: the intrinsic triangulation, a block per patch. See docs/format.md.
 #pragma once
 
-#include "core/mesh/local_mesh.h"
-#include "core/schedule/piece_graph.h"
-#include "io/block_file.h"
-#include "io/paged_blocks.h"
+#include "core/geometry/local_mesh.h"
+#include "core/runtime/piece_graph.h"
+#include "io/blocks/block_file.h"
+#include "io/blocks/paged_blocks.h"
 
 namespace isofront {
 

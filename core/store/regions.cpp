@@ -8,7 +8,7 @@ namespace isofront {
 namespace {
 
 /// Budget per vertex of a region. A vertex itself takes under a tenth of that; most is for the
-/// seams, which on a mesh of needles can be the whole region.
+/// interfaces, which on a mesh of needles can be the whole region.
 constexpr size_t kBudgetPerVertex = 1000;
 /// Larger regions only miss the processor's cache more.
 constexpr size_t kMostRegionVertices = size_t{1} << 19;
@@ -30,8 +30,9 @@ void in_slices(size_t count, Workspace& work, Task task) {
 class RegionTree {
  public:
   RegionTree(const io::Spill<Point>& points, Workspace& work) {
-    const size_t target = std::clamp<size_t>(
-        work.window(1) / kBudgetPerVertex, work.granularity().patch_vertices, kMostRegionVertices);
+    const size_t target =
+        std::clamp<size_t>(work.working_set(1) / kBudgetPerVertex,
+                           work.granularity().patch_vertices, kMostRegionVertices);
     splitters_.resize(io::divide_up(points.size(), target));
     if (regions() > 1) build(sample(points, work).span(), 0, regions());
   }
@@ -85,8 +86,8 @@ class RegionTree {
 };
 
 /// Returns the region of each vertex, in the file's order.
-io::Spill<uint32_t> deal_vertices(io::Spill<Point> points, const RegionTree& tree, Regions& regions,
-                                  Workspace& work) {
+io::Spill<uint32_t> distribute_vertices(io::Spill<Point> points, const RegionTree& tree,
+                                        Regions& regions, Workspace& work) {
   io::Spill<uint32_t> region_of(work.scratch());
   std::vector<uint32_t> sizes(tree.regions());
   std::vector<uint32_t> found;
@@ -116,11 +117,12 @@ class TriangleJoin {
       : work_(work),
         region_of_(region_of),
         regions_(regions),
-        table_(work.budget(),
-               std::min<uint64_t>(region_of.size(), work.window(kSliceShare) / sizeof(uint32_t)),
-               "renumbering faces"),
+        table_(
+            work.budget(),
+            std::min<uint64_t>(region_of.size(), work.working_set(kSliceShare) / sizeof(uint32_t)),
+            "renumbering faces"),
         waiting_(work.scratch(), io::divide_up(region_of.size(), table_.size()),
-                 work.window(kBucketShare / 2)) {
+                 work.working_set(kBucketShare / 2)) {
     for (uint32_t r = 0; r < regions.ranges.count(); ++r)
       next_id_.push_back(regions.ranges.first(r));
   }
@@ -221,13 +223,14 @@ size_t least_region_budget(uint64_t vertices) {
       std::max(std::sqrt(buffers * kBudgetPerVertex), buffers / kMostRegionVertices));
 }
 
-Regions deal_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles, Workspace& work) {
+Regions distribute_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles,
+                                Workspace& work) {
   work.expect(points.size() + triangles.size());
   const RegionTree tree(points, work);
   Regions regions{{},
-                  {work.scratch(), tree.regions(), work.window(kBucketShare)},
-                  {work.scratch(), tree.regions(), work.window(kBucketShare)}};
-  const io::Spill<uint32_t> region_of = deal_vertices(std::move(points), tree, regions, work);
+                  {work.scratch(), tree.regions(), work.working_set(kBucketShare)},
+                  {work.scratch(), tree.regions(), work.working_set(kBucketShare)}};
+  const io::Spill<uint32_t> region_of = distribute_vertices(std::move(points), tree, regions, work);
   TriangleJoin(region_of, regions, work).run(std::move(triangles));
   return regions;
 }

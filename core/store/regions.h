@@ -1,10 +1,10 @@
-// Deals a mesh into regions of space, each of which fits in memory.
+// Distributes a mesh into regions of space, each of which fits in memory.
 #pragma once
 
 #include "core/ingest/ingest.h"
 #include "core/store/partition.h"
 #include "core/store/spatial_split.h"
-#include "io/buckets.h"
+#include "io/external/buckets.h"
 
 namespace isofront {
 
@@ -22,6 +22,7 @@ struct Regions {
 size_t least_region_budget(uint64_t vertices);
 
 /// Consumes the spills, so that their disk space is free for the next stage.
-Regions deal_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles, Workspace& work);
+Regions distribute_into_regions(io::Spill<Point> points, io::Spill<Triangle> triangles,
+                                Workspace& work);
 
 }  // namespace isofront

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 
 namespace isofront {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <span>
 
-#include "io/mesh_types.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront {
 

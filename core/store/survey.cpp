@@ -3,7 +3,7 @@
 #include <cmath>
 #include <memory>
 
-#include "core/schedule/mailboxes.h"
+#include "core/runtime/mailboxes.h"
 #include "core/store/components.h"
 
 namespace isofront {

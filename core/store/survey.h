@@ -1,8 +1,8 @@
 // One pass over the patches for the length scale h of every vertex and the number of components.
 #pragma once
 
+#include "core/runtime/workspace.h"
 #include "core/store/patch_file.h"
-#include "core/workspace.h"
 
 namespace isofront {
 

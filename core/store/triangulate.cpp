@@ -6,16 +6,16 @@
 #include <limits>
 #include <memory>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 #include "core/store/delaunay.h"
-#include "core/store/lift_faces.h"
-#include "core/store/seam_mender.h"
+#include "core/store/interface_flipper.h"
+#include "core/store/mollify.h"
 
 namespace isofront {
 namespace {
 
 /// Shares of the budget.
-constexpr double kTravellerShare = 0.05;
+constexpr double kCrossingShare = 0.05;
 constexpr double kThreadShare = 0.3;
 /// What a patch's task allocates per vertex and per face, beyond a `DelaunayPart`.
 constexpr size_t kTaskBytesPerVertex = 96;
@@ -23,7 +23,7 @@ constexpr size_t kTaskBytesPerFace = 24;
 
 /// A triangle with corners in several patches. It visits their regions in turn and collects each
 /// corner there; until then a corner's id is its `RegionId`.
-struct Traveller {
+struct CrossPatchTriangle {
   std::array<Corner, 3> corners;
   uint32_t collected;  ///< Bit i is for corner i.
 };
@@ -35,13 +35,13 @@ struct Region {
   io::Array<PlacedVertex> vertices;
   io::Array<uint32_t> position;  ///< By arrival.
   io::Array<uint32_t> open_until;
-  io::Array<double> slack;
+  io::Array<double> mollification;
   io::Grant triangle_grant;
   std::vector<std::vector<PatchTriangle>> triangles;  ///< By patch.
 
   [[nodiscard]] bool holds(uint32_t id) const { return id - first < vertices.size(); }
   [[nodiscard]] Corner corner(uint32_t v) const {
-    return {vertices[v].point, StoreId{first + v}, open_until[v], slack[v]};
+    return {vertices[v].point, StoreId{first + v}, open_until[v], mollification[v]};
   }
   [[nodiscard]] std::span<PlacedVertex> vertices_of(uint32_t begin, uint32_t end) const {
     return vertices.span().subspan(patches.first(begin), patches.first(end) - patches.first(begin));
@@ -57,10 +57,10 @@ void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
 }
 
 /// Lifts a triangle, and measures the face while it is at hand.
-void lift(FaceLifter& lifter, const std::array<Corner, 3>& corners, std::vector<Face>& faces,
-          MeanQuality& quality) {
+void add_face(Mollifier& mollifier, const std::array<Corner, 3>& corners, std::vector<Face>& faces,
+              MeanQuality& quality) {
   const size_t before = faces.size();
-  lifter.lift(corners, faces);
+  mollifier.add_face(corners, faces);
   if (faces.size() == before) return quality.add(0, 0, 0);
   const auto [a, b, c] = finish(faces.back()).lengths;
   quality.add(a, b, c);
@@ -81,8 +81,8 @@ class Triangulator {
         info_(info),
         result_(result),
         work_(work),
-        travellers_(work.scratch(), regions.ranges.count() + 1, work.window(kTravellerShare)),
-        seams_(info.vertices, info.triangles, delaunay, result.seam_faces, work) {}
+        crossings_(work.scratch(), regions.ranges.count() + 1, work.working_set(kCrossingShare)),
+        interfaces_(info.vertices, info.triangles, delaunay, result.interface_faces, work) {}
 
   void run() {
     work_.expect(info_.vertices);
@@ -91,22 +91,22 @@ class Triangulator {
       sort_triangles(r, region);
       mark_open_vertices(r, region);
       finish_patches(region);
-      move_travellers(region);
-      seams_.settle(r + 1);
+      forward_crossings(region);
+      interfaces_.settle(r + 1);
     }
-    for (uint32_t left = seams_.hidden_vertices(); left > 0;) {
+    for (uint32_t left = interfaces_.steiner_vertices(); left > 0;) {
       const uint32_t size = std::min(left, work_.granularity().patch_vertices);
       add_patch(size, {});
       left -= size;
     }
-    result_.seam_faces.for_each_run([&](std::span<const FinishedFace> run) {
+    result_.interface_faces.for_each_run([&](std::span<const FinishedFace> run) {
       for (const FinishedFace& face : run) measure(face, result_.quality);
     });
   }
 
  private:
   /// The bucket where a region's travellers wait while its patches are finished.
-  [[nodiscard]] size_t lobby() const { return travellers_.count() - 1; }
+  [[nodiscard]] size_t pending_bucket() const { return crossings_.count() - 1; }
 
   Region load(uint32_t r) {
     const size_t size = regions_.ranges.size(r);
@@ -117,7 +117,7 @@ class Triangulator {
     regions_.triangles.prefetch(r + 1);
     region.position = {work_.budget(), size, "a region"};
     region.open_until = {work_.budget(), size, "a region"};
-    region.slack = {work_.budget(), size, "a region"};
+    region.mollification = {work_.budget(), size, "a region"};
     std::ranges::fill(region.open_until, 0);
 
     const size_t most = work_.granularity().patch_vertices;
@@ -127,7 +127,7 @@ class Triangulator {
     }
     work_.execute([&] { cut_patches(region, 0, patches); });
     work_.parallel_for(
-        patches, work_.window(kThreadShare), most * kTaskBytesPerVertex, [&](size_t p) {
+        patches, work_.working_set(kThreadShare), most * kTaskBytesPerVertex, [&](size_t p) {
           sort_along_curve(region.vertices_of(p, p + 1));
           for (uint32_t v = region.patches.first(p); v < region.patches.first(p + 1); ++v) {
             region.position[region.vertices[v].arrival] = v;
@@ -145,9 +145,9 @@ class Triangulator {
       for (const RegionTriangle& triangle : run) {
         const auto ids = std::bit_cast<std::array<uint32_t, 3>>(triangle);
         if (region.holds(std::ranges::max(ids)) && add_if_inner(ids, region)) continue;
-        Traveller traveller{};
-        for (size_t i = 0; i < 3; ++i) traveller.corners[i].id = StoreId{ids[i]};
-        travellers_.push(r, traveller);
+        CrossPatchTriangle crossing{};
+        for (size_t i = 0; i < 3; ++i) crossing.corners[i].id = StoreId{ids[i]};
+        crossings_.push(r, crossing);
       }
     });
   }
@@ -162,34 +162,34 @@ class Triangulator {
     return true;
   }
 
-  /// Calls `visit(i, id)` for each corner that the traveller has yet to collect.
+  /// Calls `visit(i, id)` for each corner that the crossing has yet to collect.
   template <class Visit>
-  static void for_each_missing(const Traveller& traveller, Visit visit) {
+  static void for_each_missing(const CrossPatchTriangle& crossing, Visit visit) {
     for (uint32_t i = 0; i < 3; ++i) {
-      if ((traveller.collected >> i & 1U) == 0)
-        visit(i, static_cast<uint32_t>(traveller.corners[i].id));
+      if ((crossing.collected >> i & 1U) == 0)
+        visit(i, static_cast<uint32_t>(crossing.corners[i].id));
     }
   }
 
   void mark_open_vertices(uint32_t r, Region& region) {
-    travellers_.drain(r, [&](std::span<Traveller> run) {
-      for (const Traveller& traveller : run) {
+    crossings_.drain(r, [&](std::span<CrossPatchTriangle> run) {
+      for (const CrossPatchTriangle& crossing : run) {
         uint32_t last = 0;
-        for_each_missing(traveller, [&](uint32_t, uint32_t id) { last = std::max(last, id); });
+        for_each_missing(crossing, [&](uint32_t, uint32_t id) { last = std::max(last, id); });
         const uint32_t until = regions_.ranges.find(last) + 1;
-        for_each_missing(traveller, [&](uint32_t, uint32_t id) {
+        for_each_missing(crossing, [&](uint32_t, uint32_t id) {
           if (!region.holds(id)) return;
           uint32_t& open_until = region.open_until[region.position[id - region.first]];
           open_until = std::max(open_until, until);
         });
-        travellers_.push(lobby(), traveller);
+        crossings_.push(pending_bucket(), crossing);
       }
     });
   }
 
   struct PatchResult {
-    explicit PatchResult(double unit) : lifter(unit) {}
-    FaceLifter lifter;
+    explicit PatchResult(double unit) : mollifier(unit) {}
+    Mollifier mollifier;
     AsReadWriter::Patch as_read;
     std::vector<FinishedFace> finished;
     std::vector<Face> collar;
@@ -198,17 +198,18 @@ class Triangulator {
   };
 
   /// Returns the box round the vertices that the triangles use, which this pass has to find anyway.
-  static Box set_slack(const Region& region, uint32_t p, const FaceLifter& lifter) {
+  static Box set_mollification(const Region& region, uint32_t p, const Mollifier& mollifier) {
     constexpr double kUnused = std::numeric_limits<double>::infinity();
     constexpr double kNoLength = std::numeric_limits<double>::max();
     const auto vertices = region.vertices_of(p, p + 1);
-    const auto shortest = region.slack.span().subspan(region.patches.first(p), vertices.size());
+    const auto shortest =
+        region.mollification.span().subspan(region.patches.first(p), vertices.size());
     std::ranges::fill(shortest, kUnused);
     for (const PatchTriangle& triangle : region.triangles[p]) {
       for (size_t i = 0; i < 3; ++i) {
         const uint32_t a = triangle[i];
         const uint32_t b = triangle[(i + 1) % 3];
-        double square = lifter.squared_length(vertices[a].point, vertices[b].point);
+        double square = mollifier.squared_length(vertices[a].point, vertices[b].point);
         if (square == 0) square = kNoLength;
         shortest[a] = std::min(shortest[a], square);
         shortest[b] = std::min(shortest[b], square);
@@ -217,7 +218,7 @@ class Triangulator {
     Box box;
     for (size_t v = 0; v < shortest.size(); ++v) {
       if (shortest[v] != kUnused) box.add(vertices[v].point);
-      shortest[v] = shortest[v] >= kNoLength ? 0 : FaceLifter::slack_for(shortest[v]);
+      shortest[v] = shortest[v] >= kNoLength ? 0 : Mollifier::mollification_for(shortest[v]);
     }
     return box;
   }
@@ -233,17 +234,17 @@ class Triangulator {
 
   void finish_patch(Region& region, uint32_t p, PatchResult& patch) const {
     sort_by_least_corner(region.triangles[p], region.patches.size(p));
-    const Box box = set_slack(region, p, patch.lifter);
+    const Box box = set_mollification(region, p, patch.mollifier);
     patch.as_read = as_read_.pack(region.vertices_of(p, p + 1), region.triangles[p], box);
     const uint32_t first = region.patches.first(p);
     std::vector<Face> faces;
     faces.reserve(region.triangles[p].size());
     for (const auto& [a, b, c] : region.triangles[p]) {
-      lift(patch.lifter,
-           {region.corner(first + a), region.corner(first + b), region.corner(first + c)}, faces,
-           patch.quality_as_read);
+      add_face(patch.mollifier,
+               {region.corner(first + a), region.corner(first + b), region.corner(first + c)},
+               faces, patch.quality_as_read);
     }
-    patch.lifter.drop_repeats(faces);
+    patch.mollifier.drop_repeats(faces);
     patch.finished.reserve(faces.size());
     const auto keep = [&](const Face& face) {
       measure(patch.finished.emplace_back(finish(face)), patch.quality);
@@ -268,8 +269,8 @@ class Triangulator {
         as_read_.add(patch->as_read);
         work_.advance(region.patches.size(p));
         add_patch(region.patches.size(p), patch->finished);
-        for (const Face& face : patch->collar) seams_.add(face);
-        patch->lifter.add_tallies_to(info_);
+        for (const Face& face : patch->collar) interfaces_.add(face);
+        patch->mollifier.add_tallies_to(info_);
         result_.quality_as_read.add(patch->quality_as_read);
         result_.quality.add(patch->quality);
       };
@@ -283,43 +284,43 @@ class Triangulator {
     result_.inner_starts.push_back(result_.inner_faces.size());
   }
 
-  /// Sends each traveller on to its next region, or to the seams if it is complete.
-  void move_travellers(const Region& region) {
+  /// Sends each crossing on to its next region, or to the interfaces if it is complete.
+  void forward_crossings(const Region& region) {
     const io::Grant grant =
-        work_.budget().take(std::min(work_.budget().available(),
-                                     travellers_.size(lobby()) * DelaunayPart::kBytesPerFace),
+        work_.budget().take(std::min(work_.budget().available(), crossings_.size(pending_bucket()) *
+                                                                     DelaunayPart::kBytesPerFace),
                             "the faces between patches");
-    FaceLifter lifter(unit_);
+    Mollifier mollifier(unit_);
     std::vector<Face> arrived;
     arrived.reserve(grant.bytes() / DelaunayPart::kBytesPerFace);
     const auto hand_over = [&] {
-      lifter.drop_repeats(arrived);
-      for (const Face& face : arrived) seams_.add(face);
+      mollifier.drop_repeats(arrived);
+      for (const Face& face : arrived) interfaces_.add(face);
       arrived.clear();
     };
-    travellers_.drain(lobby(), [&](std::span<Traveller> run) {
-      for (Traveller& traveller : run) {
+    crossings_.drain(pending_bucket(), [&](std::span<CrossPatchTriangle> run) {
+      for (CrossPatchTriangle& crossing : run) {
         uint32_t next = UINT32_MAX;
-        for_each_missing(traveller, [&](uint32_t i, uint32_t id) {
+        for_each_missing(crossing, [&](uint32_t i, uint32_t id) {
           if (region.holds(id)) {
-            traveller.corners[i] = region.corner(region.position[id - region.first]);
-            traveller.collected |= 1U << i;
+            crossing.corners[i] = region.corner(region.position[id - region.first]);
+            crossing.collected |= 1U << i;
           } else {
             next = std::min(next, id);
           }
         });
         if (next != UINT32_MAX) {
-          travellers_.push(regions_.ranges.find(next), traveller);
+          crossings_.push(regions_.ranges.find(next), crossing);
           continue;
         }
-        const auto& [a, b, c] = traveller.corners;
+        const auto& [a, b, c] = crossing.corners;
         as_read_.add_crossing({a.id, b.id, c.id}, {a.point, b.point, c.point});
         if (arrived.size() == arrived.capacity()) hand_over();
-        lift(lifter, traveller.corners, arrived, result_.quality_as_read);
+        add_face(mollifier, crossing.corners, arrived, result_.quality_as_read);
       }
     });
     hand_over();
-    lifter.add_tallies_to(info_);
+    mollifier.add_tallies_to(info_);
   }
 
   Regions& regions_;
@@ -329,8 +330,8 @@ class Triangulator {
   MeshInfo& info_;
   Triangulation& result_;
   Workspace& work_;
-  io::Buckets<Traveller> travellers_;
-  SeamMender seams_;
+  io::Buckets<CrossPatchTriangle> crossings_;
+  InterfaceFlipper interfaces_;
 };
 
 }  // namespace

@@ -10,13 +10,14 @@ namespace isofront {
 
 /// The finished faces, before they are gathered by patch.
 struct Triangulation {
-  explicit Triangulation(const io::Scratch& scratch) : inner_faces(scratch), seam_faces(scratch) {}
+  explicit Triangulation(const io::Scratch& scratch)
+      : inner_faces(scratch), interface_faces(scratch) {}
 
-  Partition patches;  ///< The last ones may hold hidden vertices.
+  Partition patches;  ///< The last ones may hold Steiner vertices.
   /// The faces that each patch finished alone, and where each patch's begin and end.
   io::Spill<FinishedFace> inner_faces;
   std::vector<uint64_t> inner_starts{0};
-  io::Spill<FinishedFace> seam_faces;  ///< All others.
+  io::Spill<FinishedFace> interface_faces;  ///< All others.
   MeanQuality quality;
   MeanQuality quality_as_read;
 };

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <queue>
 
-#include "core/schedule/mailboxes.h"
+#include "core/runtime/mailboxes.h"
 #include "core/stream/adjacency.h"
-#include "io/derived_pages.h"
+#include "io/blocks/derived_pages.h"
 
 namespace isofront {
 namespace {
@@ -132,7 +132,7 @@ LocalMeshData Ball::crop(PieceId patch, const LocalMesh& mesh) const {
 std::vector<FileId> Ball::mark_rim(PieceId patch, std::vector<FileId> ids) const {
   const auto distances = distances_->read(patch);
   for (size_t v = 0; v < ids.size(); ++v) {
-    if (distances[v] == kOutside) ids[v] = kRim;
+    if (distances[v] == kOutside) ids[v] = FileIds::kRim;
   }
   return ids;
 }

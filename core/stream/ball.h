@@ -1,7 +1,7 @@
 // The part of the surface round the sources, for a solve within a radius.
 #pragma once
 
-#include "core/schedule/scheduler.h"
+#include "core/runtime/scheduler.h"
 #include "core/store/as_read_file.h"
 #include "core/store/patch_file.h"
 
@@ -11,9 +11,6 @@ namespace isofront {
 /// faces' other corners are the ball's rim. It reads only the patches that it enters.
 class Ball {
  public:
-  /// Stands for a vertex of the rim in a stream's `FileIds`.
-  static constexpr FileId kRim{UINT32_MAX - 1};
-
   /// The sources are the vertices of level 0 in the patches that `sources` wakes.
   Ball(const PatchFile& patches, io::PagedField<uint32_t>& levels, const Wakes& sources,
        double reach, Scheduler& scheduler);

@@ -66,7 +66,8 @@ uint32_t Bands::band_of(uint32_t level) const {
 PieceId Bands::block_of(PieceId patch, uint32_t level) const {
   const BlockPlace place{band_of(level), patch};
   const auto block = std::ranges::lower_bound(blocks_, place);
-  io::require(block != blocks_.end() && *block == place, "the cache's patches disagree at a seam");
+  io::require(block != blocks_.end() && *block == place,
+              "the cache's patches disagree at an interface");
   return static_cast<PieceId>(block - blocks_.begin());
 }
 

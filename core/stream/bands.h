@@ -3,7 +3,7 @@
 
 #include <compare>
 
-#include "core/schedule/scheduler.h"
+#include "core/runtime/scheduler.h"
 #include "core/store/patch_file.h"
 
 namespace isofront {

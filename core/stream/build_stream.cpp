@@ -9,7 +9,7 @@
 namespace isofront {
 namespace {
 
-/// A block's entries in the file's directory, the summary and the seams, in growing vectors.
+/// A block's entries in the file's directory, the summary and the interfaces, in growing vectors.
 constexpr size_t kTableBytesPerBlock = 512;
 /// How many blocks a patch is cut into, with some to spare.
 constexpr size_t kBlocksPerPatch = 5;
@@ -64,7 +64,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
     meshes.prefetch(p);
     scales.prefetch(p);
     levels->prefetch(p);
-    if (p < store.first_hidden_patch()) file_ids.prefetch(p);
+    if (p < store.first_steiner_patch()) file_ids.prefetch(p);
   };
   const auto cut = [&](PieceId block) {
     const PieceId p = places[block].patch;
@@ -75,14 +75,14 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
       const auto& ball = found.ball;
       if (!ball)
         return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids}, compress);
-      std::vector<FileId> all(patches[p].owned, FileIds::kHidden);
+      std::vector<FileId> all(patches[p].owned, FileIds::kSteiner);
       std::ranges::copy(ids, all.begin());
       return cut_block(bands, block,
                        {patches, ball->crop(p, mesh.mesh).view(), level, scale.h,
                         ball->mark_rim(p, std::move(all))},
                        compress);
     };
-    return p < store.first_hidden_patch() ? with(file_ids.read(p).ids) : with({});
+    return p < store.first_steiner_patch() ? with(file_ids.read(p).ids) : with({});
   };
 
   StreamSummary summary{store.scale_file().fingerprint(), sources.boundary ? 1U : 0U};
@@ -94,7 +94,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
     return [&, b, block = std::make_shared<CutBlock>(cut(b))] {
       for (const io::PackedBlock& part : block->parts) writer.append(part);
       infos.push_back(block->info);
-      graph.add(block->seams);
+      graph.add(block->interfaces);
       tally.add(bands.levels_of(places[b].band), *block, summary);
     };
   });

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 #include "core/stream/front_order.h"
 #include "core/stream/stretched.h"
 
@@ -53,7 +53,7 @@ class BlockCutter {
     const StencilData stencil(mesh.view(), result_.info.inner_edges,
                               result_.info.own_slots() / kTile, std::move(h));
     result_.info.fan_rows = fan_row_starts(stencil.view(), mesh.view()).back();
-    std::vector<FileId> ids(own_.size(), FileIds::kHidden);
+    std::vector<FileId> ids(own_.size(), FileIds::kSteiner);
     if (!patch_.ids.empty())
       std::ranges::transform(own_, ids.begin(), [&](auto v) { return patch_.ids[v]; });
 
@@ -64,7 +64,7 @@ class BlockCutter {
     parts[LevelStream::kMesh].add_indices(exports.ranks[kEdges]);
     parts[LevelStream::kIds].add(ids).add(result_.level_sizes);
     for (size_t i = 0; i < parts.size(); ++i) result_.parts[i] = {parts[i], compress};
-    result_.seams = std::move(exports.seams);
+    result_.interfaces = std::move(exports.interfaces);
     return std::move(result_);
   }
 
@@ -131,9 +131,10 @@ class BlockCutter {
   [[nodiscard]] std::vector<PieceId> halo_owners() const {
     const PieceGraph& graph = patch_.file.graph();
     std::vector<PieceId> owners;
-    for (const Seam& seam : graph.seams(place_.patch)) {
-      owners.insert(owners.end(), graph.exports(seam.neighbour, place_.patch, kVertices).size(),
-                    seam.neighbour);
+    for (const Interface& interface : graph.interfaces(place_.patch)) {
+      owners.insert(owners.end(),
+                    graph.exports(interface.neighbour, place_.patch, kVertices).size(),
+                    interface.neighbour);
     }
     return owners;
   }

@@ -17,7 +17,7 @@ struct LevelledPatch {
 
 struct CutBlock {
   BlockInfo info;
-  std::vector<Seam> seams;
+  std::vector<Interface> interfaces;
   std::vector<uint32_t> level_sizes;  ///< From `info.first_level` on.
   std::array<io::PackedBlock, LevelStream::kParts> parts;
 };

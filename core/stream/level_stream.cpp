@@ -48,7 +48,7 @@ LevelStream::LevelStream(io::File file, const MeshStore& store, bool of_ball)
                       graph_.import_count(b, kEdges) + info.inner_edges == info.edges &&
                       uint64_t{info.sources} + info.beside_sources <= info.owned &&
                       info.mean_length > 0,
-                  "a block does not match its seams");
+                  "a block does not match its interfaces");
     }
   });
 }

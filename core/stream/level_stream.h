@@ -8,7 +8,7 @@
 #include <memory>
 
 #include "core/kernels/stencil.h"
-#include "core/stream/seeds.h"
+#include "core/sources/seeds.h"
 #include "core/stream/stencil_layout.h"
 
 namespace isofront {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/schedule/mailboxes.h"
+#include "core/runtime/mailboxes.h"
+#include "core/sources/locate_sources.h"
 #include "core/stream/adjacency.h"
-#include "core/stream/locate_sources.h"
-#include "io/derived_pages.h"
+#include "io/blocks/derived_pages.h"
 
 namespace isofront {
 namespace {

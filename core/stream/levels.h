@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "core/sources/seeds.h"
 #include "core/stream/ball.h"
-#include "core/stream/seeds.h"
 
 namespace isofront {
 

@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "core/geometry/local_mesh.h"
 #include "core/kernels/stencil.h"
-#include "core/mesh/local_mesh.h"
 
 namespace isofront {
 

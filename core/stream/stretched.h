@@ -8,9 +8,9 @@
 
 #include <vector>
 
+#include "core/geometry/local_mesh.h"
 #include "core/kernels/fans.h"
-#include "core/mesh/local_mesh.h"
-#include "io/buffer.h"
+#include "io/memory/buffer.h"
 
 namespace isofront {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "io/external_sort.h"
-#include "io/lookup.h"
+#include "io/external/external_sort.h"
+#include "io/external/lookup.h"
 
 namespace isofront {
 namespace {
@@ -23,7 +23,7 @@ uint64_t edge_key(FileId a, FileId b) {
 
 Parents number_edges(const io::Spill<Triangle>& triangles, Workspace& work) {
   const uint64_t sides = 3 * triangles.size();
-  io::ExternalSort<Keyed> sides_by_edge(work.scratch(), sides, work.window(0.3));
+  io::ExternalSort<Keyed> sides_by_edge(work.scratch(), sides, work.working_set(0.3));
   uint64_t side = 0;
   io::for_each(triangles, [&](const Triangle& corners) {
     for (size_t i = 0; i < 3; ++i) {
@@ -32,7 +32,7 @@ Parents number_edges(const io::Spill<Triangle>& triangles, Workspace& work) {
   });
 
   Parents parents(work.scratch());
-  io::ExternalSort<Keyed> edges_by_side(work.scratch(), sides, work.window(0.3));
+  io::ExternalSort<Keyed> edges_by_side(work.scratch(), sides, work.working_set(0.3));
   uint64_t last_key = UINT64_MAX;
   sides_by_edge.drain([&](const Keyed& found) {
     if (std::exchange(last_key, found.key) != found.key) {
@@ -56,7 +56,7 @@ io::Spill<ParentPoints> locate_parents(const Parents& parents, const io::Spill<P
     io::for_each(parents.edges, visit);
     io::for_each(parents.faces, [&](const ParentFace& face) { visit(face.corners); });
   };
-  io::Lookup<Point> positions(points, work.scratch(), work.window(0.6));
+  io::Lookup<Point> positions(points, work.scratch(), work.working_set(0.6));
   positions.prepare([&](auto ask) {
     for_each_parent([&](std::span<const FileId> ids) {
       for (const FileId id : ids) ask(static_cast<uint64_t>(id));

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cstdint>
 
-#include "io/budget.h"
+#include "io/memory/budget.h"
 
 namespace isofront {
 

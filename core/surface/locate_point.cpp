@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <limits>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 #include "core/surface/view.h"
 
 namespace isofront {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <tuple>
 
-#include "core/surface/unfold.h"
+#include "core/geometry/unfold.h"
 
 namespace isofront {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <unordered_set>
 
-#include "core/mesh/group_by.h"
+#include "core/geometry/group_by.h"
 
 namespace isofront {
 namespace {
@@ -28,7 +28,7 @@ bool any_in_chunk(std::span<const uint16_t> corners, uint32_t begin) {
 Stars::Stars(Surface& surface, Workspace& work, double share)
     : surface_(surface),
       work_(work),
-      capacity_(std::min(work.window(share), work.budget().available() / 2)),
+      capacity_(std::min(work.working_set(share), work.budget().available() / 2)),
       // A task's worth is for the chunk being read, and for the copies of one link.
       grant_(work.budget().take(capacity_ + surface.task_bytes(), "the faces along the way")) {}
 

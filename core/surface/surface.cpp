@@ -14,7 +14,7 @@ constexpr size_t kBytesPerVertex = sizeof(StoreId) + sizeof(FileId) + sizeof(Poi
 
 Partition patches_of(const MeshStore& store) {
   Partition patches;
-  for (size_t p = 0; p < store.first_hidden_patch(); ++p) patches.add(store.patches()[p].owned);
+  for (size_t p = 0; p < store.first_steiner_patch(); ++p) patches.add(store.patches()[p].owned);
   return patches;
 }
 
@@ -78,7 +78,7 @@ Surface::Surface(const MeshStore& store, Workspace& work, double share)
   }
   // Twice, for the stored copy of a block that is being unpacked.
   task_bytes_ += 2 * most_pinned;
-  pager_.set_capacity(std::min(work.window(share), work.budget().available() / 2));
+  pager_.set_capacity(std::min(work.working_set(share), work.budget().available() / 2));
 }
 
 size_t Surface::most_triangles(size_t patch) const {
@@ -95,9 +95,9 @@ SurfacePatch Surface::read(size_t p) {
   };
   const auto is_own = [&](StoreId id) { return static_cast<uint32_t>(id) - first < patch.owned; };
 
-  const auto seams = crossings(p);
+  const auto interfaces = crossings(p);
   std::vector<StoreId> foreign;
-  for (const StoreTriangle& triangle : seams.triangles) {
+  for (const StoreTriangle& triangle : interfaces.triangles) {
     if (is_owned(triangle))
       std::ranges::remove_copy_if(triangle, std::back_inserter(foreign), is_own);
   }
@@ -107,11 +107,11 @@ SurfacePatch Surface::read(size_t p) {
   {
     const auto own = geometry(p);  // Only its check shows that `owned` is a size to allocate.
     patch.store_ids.resize(patch.owned + foreign.size());
-    patch.triangles.reserve(own.triangles() + seams.triangles.size());
+    patch.triangles.reserve(own.triangles() + interfaces.triangles.size());
     for (size_t t = 0; t < own.triangles(); ++t)
       patch.triangles.push_back({own.corners[0][t], own.corners[1][t], own.corners[2][t]});
   }
-  for (const StoreTriangle& triangle : seams.triangles) {
+  for (const StoreTriangle& triangle : interfaces.triangles) {
     if (!is_owned(triangle)) continue;
     std::ranges::transform(triangle, patch.triangles.emplace_back().begin(), [&](StoreId id) {
       if (is_own(id)) return static_cast<uint32_t>(id) - first;
@@ -211,8 +211,8 @@ void verify_surface(const MeshStore& store, Workspace& work) {
     io::Pager pager(work.budget());
     auto ids = store.file_ids(pager);
     auto geometry = file.geometry(pager, [&](size_t p) { return store.patches()[p].owned; });
-    work.parallel_for(store.first_hidden_patch(), work.window(0.5), store.patches().task_bytes(),
-                      [&](size_t p) {
+    work.parallel_for(store.first_steiner_patch(), work.working_set(0.5),
+                      store.patches().task_bytes(), [&](size_t p) {
                         (void)ids.read(p);
                         triangles += geometry.read(p).triangles();
                         work.advance();
@@ -226,7 +226,7 @@ MeshInfo measure_quality(const MeshStore& store, Workspace& work) {
   if (info.quality) return info;
   const PatchFile& patches = store.patches();
   const size_t flipped = store.summary().delaunay != 0 ? patches.count() : 0;
-  work.begin_stage("quality", store.first_hidden_patch() + flipped);
+  work.begin_stage("quality", store.first_steiner_patch() + flipped);
 
   Surface surface(store, work);
   MeanQuality as_read;
@@ -248,7 +248,7 @@ MeshInfo measure_quality(const MeshStore& store, Workspace& work) {
     const auto& [from, to, length, sides] = patch.mesh;
     MeanQuality part;
     for (size_t f = 0; f < patch.mesh.faces(); ++f) {
-      // A face on a seam is in several patches, and counts in that of its first corner.
+      // A face on an interface is in several patches, and counts in that of its first corner.
       if (from[sides[0][f]] < patches[p].owned)
         part.add(length[sides[0][f]], length[sides[1][f]], length[sides[2][f]]);
     }

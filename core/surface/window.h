@@ -3,8 +3,8 @@
 
 #include <optional>
 
+#include "core/geometry/unfold.h"
 #include "core/surface/stars.h"
-#include "core/surface/unfold.h"
 
 namespace isofront {
 

@@ -7,8 +7,8 @@
 #include <exception>
 #include <new>
 
-#include "io/error.h"
-#include "io/staging.h"
+#include "io/system/staging.h"
+#include "isofront/error.h"
 
 namespace isofront::io {
 

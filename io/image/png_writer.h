@@ -6,8 +6,8 @@
 #include <memory>
 #include <span>
 
-#include "io/budget.h"
-#include "io/file.h"
+#include "io/memory/budget.h"
+#include "io/system/file.h"
 
 namespace isofront::io {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "io/file.h"
-#include "io/mesh_types.h"
+#include "io/mesh/mesh_types.h"
+#include "io/system/file.h"
 
 namespace isofront::io {
 

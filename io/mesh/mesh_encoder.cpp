@@ -6,8 +6,8 @@
 #include <charconv>
 #include <cstring>
 
-#include "io/error.h"
 #include "io/text/words.h"
+#include "isofront/error.h"
 
 namespace isofront::io {
 namespace {

@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
-#include "io/file.h"
-#include "io/mesh_types.h"
+#include "io/mesh/mesh_types.h"
+#include "io/system/file.h"
 
 namespace isofront::io {
 

@@ -9,9 +9,9 @@
 #include <span>
 #include <string>
 
-#include "io/byte_source.h"
-#include "io/mesh_types.h"
-#include "io/spill.h"
+#include "io/bytes/byte_source.h"
+#include "io/external/spill.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront::io {
 

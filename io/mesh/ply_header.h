@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "io/byte_source.h"
+#include "io/bytes/byte_source.h"
 
 namespace isofront::io {
 

@@ -3,7 +3,7 @@
 
 #include <string_view>
 
-#include "io/byte_source.h"
+#include "io/bytes/byte_source.h"
 #include "io/mesh/mesh_sink.h"
 
 namespace isofront::io {

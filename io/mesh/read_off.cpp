@@ -3,8 +3,8 @@
 
 #include <vector>
 
+#include "io/bytes/scalar.h"
 #include "io/mesh/read_mesh.h"
-#include "io/scalar.h"
 #include "io/text/scanner.h"
 #include "io/text/words.h"
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <array>
 
-#include "io/growing_array.h"
+#include "io/bytes/scalar.h"
+#include "io/memory/growing_array.h"
 #include "io/mesh/ply_header.h"
 #include "io/mesh/read_mesh.h"
-#include "io/scalar.h"
 #include "io/text/scanner.h"
 #include "io/text/words.h"
 

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <array>
 
-#include "io/growing_array.h"
+#include "io/bytes/scalar.h"
+#include "io/memory/growing_array.h"
+#include "io/mesh/point_hash.h"
 #include "io/mesh/read_mesh.h"
-#include "io/point_hash.h"
-#include "io/scalar.h"
 #include "io/text/scanner.h"
 #include "io/text/words.h"
 

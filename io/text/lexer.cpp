@@ -4,7 +4,7 @@
 #include <bit>
 #include <utility>
 
-#include "io/scalar.h"
+#include "io/bytes/scalar.h"
 #include "io/text/words.h"
 
 namespace isofront::io {

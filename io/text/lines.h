@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "io/byte_source.h"
+#include "io/bytes/byte_source.h"
 
 namespace isofront::io {
 

@@ -7,8 +7,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "io/growing_array.h"
-#include "io/pipeline.h"
+#include "io/memory/growing_array.h"
+#include "io/system/pipeline.h"
 #include "io/text/lexer.h"
 #include "io/text/words.h"
 
@@ -87,17 +87,17 @@ class ChunkReader {
 };
 
 /// The scanner's serial half: numbers the lines, and joins rows that chunks have cut.
-class RowDealer {
+class RowDistributor {
  public:
-  RowDealer(const ByteSource& source, const Syntax& syntax, uint64_t first_line,
-            const std::function<void(const Row&)>& visit)
+  RowDistributor(const ByteSource& source, const Syntax& syntax, uint64_t first_line,
+                 const std::function<void(const Row&)>& visit)
       : source_(source),
         syntax_(syntax),
         visit_(visit),
         line_(first_line),
         joined_(source.budget(), "a long line") {}
 
-  void deal(Chunk& chunk) {
+  void distribute(Chunk& chunk) {
     if (state_ != LexState{}) {
       chunk.lexed = lex(chunk.text, syntax_, state_, chunk.rows.span(), chunk.numbers.span());
     }
@@ -171,7 +171,7 @@ class RowDealer {
 TextEnd scan_rows(ByteSource& source, const Syntax& syntax, uint64_t first_line,
                   const std::function<void(const Row&)>& visit) {
   ChunkReader reader(source);
-  RowDealer dealer(source, syntax, first_line, visit);
+  RowDistributor distributor(source, syntax, first_line, visit);
   const uint64_t needed = source.remaining().value_or(UINT64_MAX) / kChunkBytes + 1;
   // Half of what is left stays free for long lines.
   const size_t slots =
@@ -185,8 +185,8 @@ TextEnd scan_rows(ByteSource& source, const Syntax& syntax, uint64_t first_line,
   };
   run_pipeline(slots, {.fill = [&](size_t slot) { return reader.read(chunks[slot]); },
                        .process = lex_from_line_start,
-                       .drain = [&](size_t slot) { dealer.deal(chunks[slot]); }});
-  return {dealer.finish(), reader.terminated()};
+                       .drain = [&](size_t slot) { distributor.distribute(chunks[slot]); }});
+  return {distributor.finish(), reader.terminated()};
 }
 
 }  // namespace isofront::io

@@ -6,7 +6,7 @@
 #include <span>
 #include <string_view>
 
-#include "io/byte_source.h"
+#include "io/bytes/byte_source.h"
 
 namespace isofront::io {
 

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "io/budget.h"
+#include "io/memory/budget.h"
 
 namespace isofront::bench {
 namespace {

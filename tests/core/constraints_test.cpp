@@ -6,9 +6,9 @@
 #include <mutex>
 #include <numbers>
 
-#include "core/paper/loops.h"
-#include "core/pipeline.h"
-#include "core/solve/admm.h"
+#include "core/api/pipeline.h"
+#include "core/solve/admm/admm.h"
+#include "core/solve/constraints/loops.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -103,7 +103,7 @@ class Fit final : public Targets {
     const Seed* seed = seeds_.find(FileId(vertex));
     return seed != nullptr ? seed->distance * unit() : NAN;
   }
-  StreamWindow& levels() { return levels_; }
+  PagedStream& levels() { return levels_; }
 
   std::vector<FaceTarget> of_faces(PieceId b, const LocalMesh& mesh) override {
     std::vector<FaceTarget> targets(mesh.faces(), {{}, 1});
@@ -129,7 +129,7 @@ class Fit final : public Targets {
   Workspace work_;
   Cache cache_;
   Seeds seeds_;
-  StreamWindow levels_;
+  PagedStream levels_;
   Field<TreeNode> tree_;
   Form form_;
   std::map<std::pair<uint32_t, uint32_t>, double> x_;
@@ -239,7 +239,7 @@ TEST(CycleBasis, HasACycleForEachHandleAndHoleAndAPathForEachFurtherSource) {
 
 TEST(CycleBasis, ThatOutgrowsTheBudgetIsRefused) {
   Fit fit(grid_with_holes(60, 3), {{0}}, {});
-  StreamWindow& levels = fit.levels();
+  PagedStream& levels = fit.levels();
   const size_t left =
       levels.scheduler.work().budget().available() + levels.scheduler.pager().capacity();
   const io::Grant most = levels.scheduler.take(

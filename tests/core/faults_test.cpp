@@ -4,9 +4,9 @@
 #include <cerrno>
 #include <map>
 
+#include "core/api/pipeline.h"
 #include "core/path/write_path.h"
-#include "core/pipeline.h"
-#include "io/interrupt.h"
+#include "io/system/interrupt.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {

@@ -340,7 +340,7 @@ TEST_P(HardCase, OneLongSliver) {
   EXPECT_NEAR(solved.distances[kFarCorner], 141.42, 0.7);
 }
 
-TEST_P(HardCase, ScatteredSourcesMakeALevelWiderThanTheWindow) {
+TEST_P(HardCase, ScatteredSourcesMakeALevelWiderThanTheWorkingSet) {
   constexpr int kWide = 1001;
   constexpr int kReach = 30;  // Further than any vertex is from its nearest source.
   const Mesh mesh = grid(kWide, kWide);

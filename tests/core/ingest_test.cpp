@@ -117,7 +117,7 @@ TEST(Polygons, FindTheirCornersOutOfCoreInAShuffledFile) {
     faces[i / 4].push_back(ids[i]);
   }
   for (auto& face : faces) std::rotate(face.begin(), face.begin() + random() % 4, face.end());
-  const Ingested mesh = ingest(obj_of(points, faces), {.window_bytes = kTinyWindow});
+  const Ingested mesh = ingest(obj_of(points, faces), {.working_set_bytes = kTinyWorkingSet});
   EXPECT_EQ(mesh.area(), 2 * kDarts);
   EXPECT_TRUE(mesh.triangles == ingest(obj_of(points, faces)).triangles);
 }
@@ -155,9 +155,9 @@ void expect_welded_as_by_search(const std::vector<Point>& points, double toleran
     if (originals[i] != i) aliases.push_back({originals[i], i});
   }
   std::ranges::sort(aliases);
-  for (const size_t window : {IngestOptions().window_bytes, kTinyWindow}) {
+  for (const size_t window : {IngestOptions().working_set_bytes, kTinyWorkingSet}) {
     const Ingested mesh =
-        ingest(obj_of(points, faces), {.weld = tolerance, .window_bytes = window});
+        ingest(obj_of(points, faces), {.weld = tolerance, .working_set_bytes = window});
     EXPECT_TRUE(mesh.points == points);
     EXPECT_TRUE(mesh.aliases == aliases) << tolerance;
     EXPECT_TRUE(mesh.triangles == triangles) << tolerance;
@@ -188,11 +188,11 @@ TEST(Weld, FollowsAChainOfStepsOfExactlyTheToleranceInAnyOrder) {
   expect_welded_as_by_search(points, 0.2499);
 }
 
-TEST(Weld, JoinsACrowdLargerThanTheWindow) {
+TEST(Weld, JoinsACrowdLargerThanTheWorkingSet) {
   std::vector<Point> points(100'000);
   for (size_t i = 0; i < points.size(); ++i) points[i] = {1e-9 * static_cast<double>(i), 1, 1};
-  const Ingested mesh =
-      ingest(obj_of(points, {{5, 6, 7}}), {.weld = 1e-3, .window_bytes = 16 * kTinyWindow});
+  const Ingested mesh = ingest(obj_of(points, {{5, 6, 7}}),
+                               {.weld = 1e-3, .working_set_bytes = 16 * kTinyWorkingSet});
   EXPECT_EQ(mesh.aliases.size(), points.size() - 1);
   EXPECT_THAT(mesh.triangles, ElementsAre(Corners{0, 0, 0}));
 }

@@ -4,8 +4,8 @@
 
 #include <numbers>
 
-#include "bench/sample_block.h"
-#include "bench/scalar_kernels.h"
+#include "bench/kernels/sample_block.h"
+#include "bench/kernels/scalar_kernels.h"
 #include "core/kernels/edge_kernels.h"
 
 namespace isofront::bench {

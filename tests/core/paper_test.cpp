@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "bench/reference/face_solver.h"
-#include "core/paper/parameters.h"
-#include "core/paper/wide_float.h"
+#include "core/api/parameters.h"
+#include "core/kernels/wide_float.h"
 #include "core/solve/solve_levels.h"
 #include "tests/support/solving.h"
 

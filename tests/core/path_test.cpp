@@ -7,11 +7,11 @@
 #include <iterator>
 #include <numbers>
 
-#include "core/path/shortest_path.h"
+#include "core/api/pipeline.h"
+#include "core/api/shortest_path.h"
+#include "core/geometry/unfold.h"
 #include "core/path/write_path.h"
-#include "core/pipeline.h"
-#include "core/subdivide.h"
-#include "core/surface/unfold.h"
+#include "core/subdivide/subdivide.h"
 #include "tests/support/ingested.h"
 #include "tests/support/stored.h"
 

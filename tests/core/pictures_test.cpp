@@ -12,8 +12,8 @@
 #include <numeric>
 #include <random>
 
+#include "core/api/pipeline.h"
 #include "core/export/mesh_result.h"
-#include "core/pipeline.h"
 #include "core/render/picture.h"
 #include "core/render/scale.h"
 #include "io/mesh/field_layout.h"
@@ -96,7 +96,7 @@ TEST_F(Pictures, DependOnNeitherOrderWindingThreadsNorBudget) {
   for (const RenderOptions& options : {RenderOptions{.width = 60, .height = 60},
                                        RenderOptions{.width = 400, .height = 300, .zoom = 1.5}}) {
     Granularity tiniest = kTiny;
-    tiniest.window_bytes = 32 * io::kKiB;  // Less than the field.
+    tiniest.working_set_bytes = 32 * io::kKiB;  // Less than the field.
     EXPECT_TRUE(draw(mesh, field, options, {}, 1) ==
                 draw(scrambled, scrambled_field, options, tiniest, 2));
   }

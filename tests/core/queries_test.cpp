@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/pipeline.h"
+#include "core/api/pipeline.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {

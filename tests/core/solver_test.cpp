@@ -9,7 +9,7 @@
 #include <numeric>
 #include <random>
 
-#include "core/subdivide.h"
+#include "core/subdivide/subdivide.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -84,16 +84,16 @@ TEST(Solver, ThreadsAndCompressionChangeNoBit) {
   EXPECT_EQ(solve_mesh(mesh, {.granularity = kTiny, .threads = 2}).distances, one.distances);
 
   Granularity roomy = kTiny;
-  roomy.window_bytes = 64 * io::kMiB;
+  roomy.working_set_bytes = 64 * io::kMiB;
   EXPECT_EQ(
       solve_mesh(mesh, {.granularity = roomy, .preprocess = {Compression::kZstd, {}}}).distances,
       solve_mesh(mesh, {.granularity = roomy, .preprocess = {Compression::kNone, {}}}).distances);
 }
 
-TEST(Solver, WindowNarrowerThanTheFrontGoesBackAndAgrees) {
+TEST(Solver, WorkingSetNarrowerThanTheFrontGoesBackAndAgrees) {
   const Mesh mesh = jittered_grid(300, 0.4, 5);
   Granularity narrow = kSmall;
-  narrow.window_bytes = 256 * io::kKiB;
+  narrow.working_set_bytes = 256 * io::kKiB;
   const Solved cramped = solve_mesh(mesh, {narrow});
   const Solved roomy = solve_mesh(mesh);
   EXPECT_GT(cramped.stage("heat").bytes_read, 2 * cramped.report.cache.stream_bytes);
@@ -102,7 +102,7 @@ TEST(Solver, WindowNarrowerThanTheFrontGoesBackAndAgrees) {
   EXPECT_LE(difference(cramped.distances, roomy.distances), 1e-3);
 }
 
-TEST(Solver, SeamsThatOutgrowTheBudgetLoseNoFaceAndAreReported) {
+TEST(Solver, InterfacesThatOutgrowTheBudgetLoseNoFaceAndAreReported) {
   // Crumpled so badly that nearly every face joins different patches.
   std::mt19937 random(6);
   const Mesh mesh = moved(grid(200, 200), [&](auto& p) {

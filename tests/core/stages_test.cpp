@@ -7,8 +7,8 @@
 #include <mutex>
 
 #include "bench/reference/edge_solver.h"
-#include "core/pipeline.h"
-#include "core/solve/edge_fit.h"
+#include "core/api/pipeline.h"
+#include "core/solve/admm/edge_fit.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -54,14 +54,14 @@ TEST(LevelStream, HoldsEveryVertexOnceInBreadthFirstOrder) {
     const auto level_of = [&](FileId id) { return level[static_cast<uint32_t>(id)]; };
     EXPECT_TRUE(std::ranges::is_sorted(block.ids, {}, level_of));
     EXPECT_EQ(stream[b].first_level, level_of(block.ids.front()));
-    EXPECT_GT(stream[b].first_level + 2 * kTiny.band_levels, deepest);  // Bands only rise.
+    EXPECT_GT(stream[b].first_level + 2 * kTiny.band_levels, deepest);  // Bands only increment.
     deepest = std::max(deepest, level_of(block.ids.back()));
     for (const FileId id : block.ids) ++seen[static_cast<uint32_t>(id)];
   }
   EXPECT_THAT(seen, testing::Each(1));
 }
 
-TEST(Store, IsDelaunayAcrossAllSeamsAndKeepsItsArea) {
+TEST(Store, IsDelaunayAcrossAllInterfacesAndKeepsItsArea) {
   // Here a flip must reach across many patches.
   const Mesh mesh = moved(jittered_grid(60, 0.3, 2), [](auto& p) {
     p = {p[0] + 9.3 * p[1], p[1] / 2, 0};
@@ -94,7 +94,7 @@ TEST(Store, IsDelaunayAcrossAllSeamsAndKeepsItsArea) {
   EXPECT_GT(least, -0.021);  // Borders are split only beyond 91°.
   EXPECT_NEAR(area * store.summary().unit * store.summary().unit, 59 * 59 / 2.0,
               0.05);  // A fifth of a face.
-  EXPECT_GT(store.patches().count(), store.first_hidden_patch());
+  EXPECT_GT(store.patches().count(), store.first_steiner_patch());
 }
 
 class StreamedAdmm : public testing::TestWithParam<unsigned> {};
@@ -104,7 +104,7 @@ TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
   const Mesh mesh = bumpy_grid();
   Streamed streamed(mesh, false);
   const Seeds seeds(*streamed.cache.store, {{0}}, {}, streamed.work.budget());
-  StreamWindow levels(*streamed.cache.stream, seeds, streamed.work);
+  PagedStream levels(*streamed.cache.stream, seeds, streamed.work);
   const SolveOptions options{.admm_iterations = GetParam(), .penalty = 20};
 
   std::mutex mutex;

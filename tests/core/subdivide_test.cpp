@@ -1,4 +1,4 @@
-#include "core/subdivide.h"
+#include "core/subdivide/subdivide.h"
 
 #include <gmock/gmock.h>
 
@@ -7,8 +7,8 @@
 #include <cmath>
 #include <map>
 
+#include "core/runtime/workspace.h"
 #include "core/subdivide/shuffle.h"
-#include "core/workspace.h"
 #include "tests/support/ingested.h"
 #include "tests/support/meshes.h"
 
@@ -89,8 +89,8 @@ TEST_F(Subdivide, GivesOneSurfaceInEitherFormatShuffledOrNot) {
 TEST_F(Subdivide, WritesTheSameBytesOutOfCoreAndOnOneThread) {
   for (const bool shuffle : {false, true}) {
     const std::string whole = read_file(split(sphere(3), 6, shuffle));
-    EXPECT_TRUE(whole ==
-                read_file(split(sphere(3), 6, shuffle, "out.ply", {.window_bytes = kTinyWindow})));
+    EXPECT_TRUE(whole == read_file(split(sphere(3), 6, shuffle, "out.ply",
+                                         {.working_set_bytes = kTinyWorkingSet})));
     EXPECT_TRUE(whole == read_file(split(sphere(3), 6, shuffle, "out.ply", {}, 1)));
   }
 }
@@ -111,7 +111,7 @@ TEST_F(Subdivide, KeepsTheOldOutputWhicheverOperationFails) {
     io::inject_fault(n, EIO);
     bool failed = false;
     try {
-      split(sphere(3), 4, true, "out.ply", {.window_bytes = 16 * kTinyWindow}, 1);
+      split(sphere(3), 4, true, "out.ply", {.working_set_bytes = 16 * kTinyWorkingSet}, 1);
     } catch (const Error&) {
       failed = true;
     }

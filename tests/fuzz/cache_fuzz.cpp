@@ -8,8 +8,8 @@
 #include <fstream>
 #include <iterator>
 
-#include "core/path/shortest_path.h"
-#include "core/pipeline.h"
+#include "core/api/pipeline.h"
+#include "core/api/shortest_path.h"
 
 namespace isofront {
 namespace {

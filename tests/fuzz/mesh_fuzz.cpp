@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "core/ingest/ingest.h"
-#include "io/spill_cursor.h"
+#include "io/external/spill_cursor.h"
 
 namespace isofront {
 namespace {
@@ -46,7 +46,8 @@ void try_mesh(std::span<const uint8_t> bytes) {
   Resources resources;
   resources.memory = 64 * io::kMiB;
   resources.threads = 1;
-  static Workspace work(resources, std::filesystem::temp_directory_path(), {.window_bytes = 4096});
+  static Workspace work(resources, std::filesystem::temp_directory_path(),
+                        {.working_set_bytes = 4096});
   try {
     check(ingest_mesh(as_file(bytes), kWelds[bytes.size() % kWelds.size()], work));
   } catch (const Error& refusal) {

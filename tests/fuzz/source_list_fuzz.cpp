@@ -2,9 +2,9 @@
 #include <cstdlib>
 #include <string>
 
-#include "io/byte_source.h"
-#include "io/error.h"
-#include "io/source_list.h"
+#include "io/bytes/byte_source.h"
+#include "io/fields/source_list.h"
+#include "isofront/error.h"
 
 namespace isofront::io {
 namespace {

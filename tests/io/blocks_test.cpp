@@ -2,9 +2,9 @@
 
 #include <numeric>
 
-#include "io/block_file.h"
-#include "io/paged_field.h"
-#include "io/staging.h"
+#include "io/blocks/block_file.h"
+#include "io/blocks/paged_field.h"
+#include "io/system/staging.h"
 #include "tests/support/files.h"
 
 namespace isofront::io {

@@ -1,11 +1,11 @@
-#include "io/buckets.h"
+#include "io/external/buckets.h"
 
 #include <gmock/gmock.h>
 
 #include <numeric>
 
-#include "io/error.h"
-#include "io/spill.h"
+#include "io/external/spill.h"
+#include "isofront/error.h"
 
 namespace isofront::io {
 namespace {

@@ -6,8 +6,8 @@
 #include <limits>
 #include <thread>
 
-#include "io/error.h"
-#include "io/read_distances.h"
+#include "io/fields/read_distances.h"
+#include "isofront/error.h"
 #include "tests/support/files.h"
 
 namespace isofront::io {

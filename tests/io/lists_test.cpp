@@ -3,9 +3,9 @@
 
 #include <limits>
 
-#include "io/error.h"
-#include "io/read_distances.h"
-#include "io/source_list.h"
+#include "io/fields/read_distances.h"
+#include "io/fields/source_list.h"
+#include "isofront/error.h"
 #include "tests/support/files.h"
 
 namespace isofront::io {

@@ -186,8 +186,8 @@ TEST(PublicFiles, HaveTheirCountsAndArea) {
     for (std::string& cell : row) std::getline(cells, cell, '\t');
     const auto& [file, source, licence, quirk, vertices, triangles, area] = row;
     SCOPED_TRACE(file);
-    for (const size_t window : {IngestOptions().window_bytes, kTinyWindow}) {
-      const Ingested mesh = ingest_file(folder / file, {.window_bytes = window});
+    for (const size_t window : {IngestOptions().working_set_bytes, kTinyWorkingSet}) {
+      const Ingested mesh = ingest_file(folder / file, {.working_set_bytes = window});
       EXPECT_EQ(mesh.points.size(), std::stoul(vertices));
       EXPECT_EQ(mesh.triangles.size(), std::stoul(triangles));
       EXPECT_THAT(mesh.warnings, ElementsAre());

@@ -16,8 +16,8 @@
 #include <random>
 #include <thread>
 
-#include "io/error.h"
-#include "io/interrupt.h"
+#include "io/system/interrupt.h"
+#include "isofront/error.h"
 #include "tests/support/files.h"
 #include "tests/support/ingested.h"
 
@@ -200,13 +200,13 @@ INSTANTIATE_TEST_SUITE_P(
         Format{"AsciiStl", ascii_stl_of, true}, Format{"BinaryStl", binary_stl_of, false}),
     testing::PrintToStringParamName());
 
-TEST_P(EveryFormat, RoundTripsAtAnySizeWindowAndThreadCount) {
+TEST_P(EveryFormat, RoundTripsAtAnySizeWorkingSetAndThreadCount) {
   for (const uint32_t size : {1, 2, 30, 1000, 25'000}) {
     SCOPED_TRACE(size);
     const Ingested mesh = random_mesh(size, size);
     const std::string bytes = GetParam().write(mesh);
     expect_same(ingest(bytes), mesh);
-    expect_same(ingest(bytes, {.window_bytes = 4 * kTinyWindow, .threads = 1}), mesh);
+    expect_same(ingest(bytes, {.working_set_bytes = 4 * kTinyWorkingSet, .threads = 1}), mesh);
   }
 }
 

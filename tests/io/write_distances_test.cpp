@@ -1,4 +1,4 @@
-#include "io/write_distances.h"
+#include "io/fields/write_distances.h"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include <random>
 #include <sstream>
 
-#include "io/error.h"
+#include "isofront/error.h"
 #include "tests/support/files.h"
 
 namespace isofront::io {

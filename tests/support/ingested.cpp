@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "core/ingest/ingest.h"
-#include "io/spill_cursor.h"
+#include "io/external/spill_cursor.h"
 #include "tests/support/files.h"
 
 namespace isofront::test {
@@ -42,7 +42,7 @@ Ingested ingest_file(const std::filesystem::path& path, const IngestOptions& opt
   resources.threads = options.threads;
   resources.on_warning = [&](std::string_view text) { result.warnings.emplace_back(text); };
   Workspace work(resources, std::filesystem::temp_directory_path(),
-                 {.window_bytes = options.window_bytes});
+                 {.working_set_bytes = options.working_set_bytes});
   const SpilledMesh mesh = ingest_mesh(path, options.weld, work);
   result.points = all_of<Point>(mesh.points);
   result.triangles = all_of<Corners>(mesh.triangles);

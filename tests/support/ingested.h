@@ -10,18 +10,18 @@
 #include <string_view>
 #include <vector>
 
-#include "io/mesh_types.h"
+#include "io/mesh/mesh_types.h"
 
 namespace isofront::test {
 
 using Corners = std::array<uint32_t, 3>;
 
 /// So small that a mesh of a thousand vertices goes out of core in every step.
-inline constexpr size_t kTinyWindow = 4096;
+inline constexpr size_t kTinyWorkingSet = 4096;
 
 struct IngestOptions {
   std::optional<double> weld = {};
-  size_t window_bytes = std::numeric_limits<size_t>::max();
+  size_t working_set_bytes = std::numeric_limits<size_t>::max();
   unsigned threads = 0;
 };
 

@@ -4,7 +4,7 @@
 #include <random>
 #include <stdexcept>
 
-#include "core/pipeline.h"
+#include "core/api/pipeline.h"
 
 namespace isofront::test {
 

@@ -4,13 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "core/isofront.h"
-#include "core/workspace.h"
+#include "core/runtime/workspace.h"
+#include "isofront/isofront.h"
 #include "tests/support/meshes.h"
 
 namespace isofront::test {
 
-/// A 101 × 101 grid makes about 40 regions and 600 blocks of this, of which the window holds 20.
+/// A 101 × 101 grid makes about 40 regions and 600 blocks of this, of which the working set
+/// holds 20.
 inline constexpr Granularity kTiny{64, 4, 32, 256 * io::kKiB};
 /// The same for meshes of a million vertices.
 inline constexpr Granularity kSmall{2048, 16, 512, 4 * io::kMiB};

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "core/pipeline.h"
+#include "core/api/pipeline.h"
 
 namespace isofront::test {
 namespace {

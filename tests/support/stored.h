@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "core/cache.h"
+#include "core/api/cache.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {

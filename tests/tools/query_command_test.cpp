@@ -6,7 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include "tests/tools/command_fixture.h"
-#include "tools/progress.h"
+#include "tools/cli/progress.h"
 
 namespace isofront::test {
 namespace {

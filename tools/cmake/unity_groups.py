@@ -36,7 +36,7 @@ def declared_in(text: str) -> set[str]:
 @cache
 def headers_of(path: Path) -> frozenset[Path]:
     named = re.findall(r'^#include "(.+)"', path.read_text(encoding="utf-8"), re.MULTILINE)
-    direct = {ROOT / name for name in named if (ROOT / name).exists()}
+    direct = {d / n for n in named for d in (ROOT, ROOT / "core/include") if (d / n).exists()}
     return frozenset(direct).union(*map(headers_of, direct))
 
 

@@ -5,7 +5,7 @@
 
 #include <functional>
 
-#include "core/isofront.h"
+#include "isofront/isofront.h"
 
 namespace isofront::python {
 

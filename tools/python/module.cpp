@@ -7,13 +7,13 @@
 
 #include <memory>
 
-#include "core/isofront.h"
-#include "core/paper/parameters.h"
-#include "core/render/render.h"
-#include "tools/paths.h"
+#include "core/api/parameters.h"
+#include "core/api/paths.h"
+#include "core/api/values.h"
+#include "isofront/isofront.h"
+#include "isofront/render.h"
 #include "tools/python/call.h"
 #include "tools/python/results.h"
-#include "tools/values.h"
 
 namespace isofront::python {
 namespace {

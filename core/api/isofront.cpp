@@ -1,0 +1,132 @@
+#include "isofront/isofront.h"
+
+#include <cmath>
+
+#include "core/api/pipeline.h"
+#include "core/api/results.h"
+#include "core/surface/surface.h"
+#include "io/system/staging.h"
+
+namespace isofront {
+namespace {
+
+Report with_stages(Report report, Workspace& work) {
+  report.stages = work.finish_stages();
+  return report;
+}
+
+Report report_on(const Cache& cache) {
+  return {cache.store->info(), describe(cache, *cache.stream)};
+}
+
+io::Path temporary_directory() {
+  std::error_code error;
+  const io::Path directory = std::filesystem::temp_directory_path(error);
+  return error ? "." : directory;
+}
+
+Cache temporary_cache(const MeshInput& mesh, const Sources& sources,
+                      const PreprocessOptions& options, const SolveOptions& solve_options,
+                      Workspace& work) {
+  return make_cache(mesh, sources, options, temporary_files(work), work.scratch().directory, work,
+                    std::isfinite(solve_options.max_distance));
+}
+
+Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& sources,
+                   const PreprocessOptions& options, const Resources& resources) {
+  Cache::check_replaceable(cache);
+  io::StagedDirectory staged(cache);
+  Workspace work(resources, staged.parent());
+  const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name), true); };
+  const Report report =
+      report_on(make_cache(mesh, sources, options, create, staged.parent(), work));
+  Cache::check_replaceable(cache);  // Somebody may have put files there meanwhile.
+  staged.commit();
+  return with_stages(report, work);
+}
+
+}  // namespace
+
+Distances distance(const MeshView& mesh, const Sources& sources,
+                   const PreprocessOptions& preprocess_options, const SolveOptions& solve_options,
+                   const Resources& resources) {
+  check_query(sources, solve_options);
+  if (!solve_options.label_file.empty() || solve_options.layout != Layout::kDense) {
+    throw UsageError("distances in memory take no label file and no layout");
+  }
+  Workspace work(resources, temporary_directory());
+  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  Distances result;
+  result.values.reserve(cache.store->vertices());
+  if (solve_options.labels) result.labels.reserve(cache.store->vertices());
+  const auto keep = [&](std::span<const float> values, std::span<const int32_t> labels) {
+    result.values.insert(result.values.end(), values.begin(), values.end());
+    result.labels.insert(result.labels.end(), labels.begin(), labels.end());
+  };
+  result.report =
+      with_stages(solve_cache(cache, or_first_vertex(sources), solve_options, work, keep), work);
+  return result;
+}
+
+Report preprocess(const io::Path& mesh, const io::Path& cache, const Sources& sources,
+                  const PreprocessOptions& options, const Resources& resources) {
+  return write_cache(mesh, cache, sources, options, resources);
+}
+
+Report preprocess(const MeshView& mesh, const io::Path& cache, const Sources& sources,
+                  const PreprocessOptions& options, const Resources& resources) {
+  return write_cache(mesh, cache, sources, options, resources);
+}
+
+Report solve(const io::Path& cache, const io::Path& output, const Sources& sources,
+             const SolveOptions& options, const Resources& resources) {
+  check_query(sources, options);
+  ResultFiles::check(output, options);
+  const Cache opened = Cache::open(cache);
+  Workspace::require_memory(resources.memory, opened.least_memory(sources));
+  Workspace work(resources, io::directory_of(output));
+  return with_stages(solve_cache(opened, output, sources, options, work), work);
+}
+
+Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
+           const PreprocessOptions& preprocess_options, const SolveOptions& solve_options,
+           const Resources& resources) {
+  check_query(sources, solve_options);
+  ResultFiles::check(output, solve_options);
+  Workspace work(resources, io::directory_of(output));
+  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  return with_stages(solve_cache(cache, output, or_first_vertex(sources), solve_options, work),
+                     work);
+}
+
+Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Resources& resources) {
+  Workspace work(resources, ".");
+  const PreprocessOptions options{.weld = weld};
+  Report report;
+  report.mesh =
+      store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work)->info();
+  return with_stages(report, work);
+}
+
+Report inspect_cache(const io::Path& cache) { return report_on(Cache::open(cache)); }
+
+Report inspect_cache(const io::Path& cache, const Resources& resources) {
+  const Cache opened = Cache::open(cache);
+  Report report = report_on(opened);
+  if (report.mesh.quality || resources.memory < report.cache.least_memory) return report;
+  Workspace work(resources, temporary_directory());
+  const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");
+  report.mesh = measure_quality(*opened.store, work);
+  return with_stages(report, work);
+}
+
+Report verify(const io::Path& cache, const Resources& resources) {
+  const Cache opened = Cache::open(cache);
+  Workspace::require_memory(resources.memory, opened.least_memory({}));
+  Workspace work(resources, cache);
+  work.begin_stage("verify");
+  opened.verify(work);
+  return with_stages(report_on(opened), work);
+}
+
+}  // namespace isofront

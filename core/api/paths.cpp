@@ -1,0 +1,36 @@
+#include "core/api/paths.h"
+
+#include <fmt/core.h>
+
+#include "isofront/error.h"
+
+namespace isofront::cli {
+namespace {
+
+using Path = std::filesystem::path;
+
+/// Whether `inner` is `outer`, or lies below it. Paths that cannot be examined fail later, by name.
+bool lies_within(const Path& inner, const Path& outer) {
+  std::error_code error;
+  Path path = weakly_canonical(absolute(inner, error), error);
+  for (; path.has_relative_path(); path = path.parent_path()) {
+    if (equivalent(path, outer, error)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+void require_apart(const Path& input, const Path& output) {
+  if (input.empty() || output.empty()) return;
+  if (lies_within(input == "-" ? "/dev/stdin" : input, output)) {
+    throw UsageError(fmt::format("writing {} would overwrite the input {}; choose another output",
+                                 output.string(), input.string()));
+  }
+  if (input != "-" && lies_within(output, input)) {
+    throw UsageError(fmt::format("{} lies inside the input {}; choose another output",
+                                 output.string(), input.string()));
+  }
+}
+
+}  // namespace isofront::cli

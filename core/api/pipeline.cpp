@@ -1,0 +1,78 @@
+#include "core/api/pipeline.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/store/regions.h"
+#include "core/stream/build_stream.h"
+
+namespace isofront {
+namespace {
+
+/// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.
+constexpr uint64_t kStoreDiskPerVertex = 84;
+constexpr uint64_t kBuildDiskPerVertex = 108;
+
+void warn_of_ignored_faces(const MeshInfo& info, const Workspace& work) {
+  if (info.degenerate_faces > 0) {
+    work.warn(
+        fmt::format("ignored {} of the triangles for repeating a vertex", info.degenerate_faces));
+  }
+  if (info.repeated_faces > 0) {
+    work.warn(
+        fmt::format("ignored {} of the triangles for repeating another", info.repeated_faces));
+  }
+}
+
+}  // namespace
+
+CreateBlocks temporary_files(Workspace& work) {
+  return [&work](const char* /*name*/) {
+    return io::BlockWriter(io::File::scratch(work.scratch().directory), false);
+  };
+}
+
+std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sources,
+                                      const PreprocessOptions& options, const CreateBlocks& create,
+                                      const io::Path& directory, Workspace& work) {
+  const bool one_disk = io::same_disk(directory, work.scratch().directory);
+  const uint64_t cache_disk = kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex);
+  const uint64_t scratch_disk =
+      one_disk ? std::min(kDiskPerVertex, cache_disk + kBuildDiskPerVertex) : kBuildDiskPerVertex;
+
+  work.begin_stage("read");
+  SpilledMesh spilled = ingest_mesh(mesh, options.weld, work, scratch_disk);
+  const uint64_t vertices = spilled.points.size();
+  const uint64_t triangles = spilled.triangles.size();
+  check_sources(sources, vertices);
+  Workspace::require_memory(work.memory(), Workspace::memory_for(least_region_budget(vertices)));
+
+  // Only now is the size known for every format. The spills are part of the scratch already.
+  const uint64_t size = (vertices + triangles) / 3;
+  const uint64_t spills = vertices * sizeof(Point) + triangles * sizeof(Triangle);
+  io::require_disk(work.scratch().directory, std::max(size * scratch_disk, spills) - spills,
+                   "the rest of preprocessing");
+  if (!one_disk) io::require_disk(directory, size * cache_disk, "the cache");
+  return build_store(std::move(spilled), options, create, work);
+}
+
+Sources or_first_vertex(const Sources& sources) { return sources.empty() ? Sources{{0}} : sources; }
+
+Cache make_cache(const MeshInput& mesh, const Sources& sources, const PreprocessOptions& options,
+                 const CreateBlocks& create, const io::Path& directory, Workspace& work,
+                 bool without_stream) {
+  const Sources chosen = or_first_vertex(sources);
+  Cache cache{store_mesh(mesh, chosen, options, create, directory, work), nullptr};
+  warn_of_ignored_faces(cache.store->info(), work);
+  if (without_stream) return cache;
+  Workspace::require_memory(work.memory(),
+                            Workspace::memory_for(cache.store->table_bytes() +
+                                                  least_stream_budget(*cache.store, chosen)));
+  const io::Grant tables = work.budget().take(cache.store->table_bytes(), "patch tables");
+  cache.stream = build_stream(*cache.store, chosen, create(kStreamName),
+                              options.compression == Compression::kZstd, work);
+  return cache;
+}
+
+}  // namespace isofront

@@ -1,0 +1,76 @@
+#include "isofront/render.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "core/api/pipeline.h"
+#include "core/render/picture.h"
+#include "io/fields/write_distances.h"
+
+namespace isofront {
+namespace {
+
+/// A sample's column and row take 16 bits each.
+constexpr unsigned kLeastSide = 16;
+constexpr unsigned kMostSide = 16384;
+/// Beyond this, depths in floats no longer tell the layers apart.
+constexpr double kMostZoom = 1000;
+constexpr double kLeastZoom = 0.1;
+constexpr unsigned kMostIsolines = 1000;
+
+void check_range(std::string_view flag, double value, double least, double most) {
+  if (value >= least && value <= most) return;
+  throw UsageError(fmt::format("{} takes numbers from {} to {}, not {}", flag, least, most, value));
+}
+
+void check_request(const io::Path& surface, const io::Path& distances, const io::Path& picture,
+                   const RenderOptions& options) {
+  check_range("--size", options.width, kLeastSide, kMostSide);
+  check_range("--size", options.height, kLeastSide, kMostSide);
+  check_range("--elevation", options.elevation.value_or(0), -90, 90);
+  check_range("--zoom", options.zoom, kLeastZoom, kMostZoom);
+  check_range("--isolines", options.isolines, 0, kMostIsolines);
+  if (!std::isfinite(options.azimuth.value_or(0))) {
+    throw UsageError("--azimuth takes a finite angle in degrees");
+  }
+  if (io::extension_of(picture) != ".png") {
+    throw UsageError(fmt::format("cannot draw to {}: end its name with .png", picture.string()));
+  }
+  if (surface == "-" && distances == "-") {
+    throw UsageError("only one of the mesh and the distances can be standard input");
+  }
+  // Reading the mesh may take long, so what is sure to fail afterwards fails now.
+  io::check_writable(picture);
+  std::error_code error;
+  if (distances != "-" && !exists(status(distances, error))) {
+    io::throw_system_error("open", distances.string(), error.value());
+  }
+}
+
+void require_memory(const RenderOptions& options, size_t table_bytes, uint64_t memory) {
+  // The windows' shares are of the whole budget, so the tables count twice.
+  Workspace::require_memory(memory,
+                            Workspace::memory_for(least_picture_budget(options) + 2 * table_bytes));
+}
+
+}  // namespace
+
+Report render(const io::Path& surface, const io::Path& distances, const io::Path& picture,
+              const RenderOptions& options, const Resources& resources) {
+  check_request(surface, distances, picture, options);
+  require_memory(options, 0, resources.memory);
+  Workspace work(resources, io::directory_of(picture));
+  std::error_code ignored;
+  const std::unique_ptr<MeshStore> store =
+      is_directory(surface, ignored)
+          ? Cache::open(surface).store
+          : store_mesh(surface, {}, {.delaunay = false}, temporary_files(work),
+                       work.scratch().directory, work);
+  require_memory(options, store->table_bytes(), resources.memory);
+  Report report = draw_picture(*store, distances, picture, options, work);
+  report.stages = work.finish_stages();
+  return report;
+}
+
+}  // namespace isofront

@@ -1,0 +1,141 @@
+// The second half of the pipeline: from a cache and a query to results in the file's order.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/api/pipeline.h"
+#include "core/api/results.h"
+#include "core/solve/solve_levels.h"
+#include "core/stream/build_stream.h"
+
+namespace isofront {
+namespace {
+
+/// Along edges, a way across a square grid is up to √2 times as long as the straight one.
+constexpr double kEdgeDetour = 1.42;
+/// Cutting a new stream costs about three solves of it.
+constexpr double kMostBallShare = 0.25;
+
+/// Whether a `reach` holds so much of the cache's own stream that solving all of that is quicker.
+bool fills_stream(const LevelStream& stream, double reach) {
+  double all = 0;
+  double within = 0;
+  for (size_t b = 0; b < stream.count(); ++b) {
+    all += stream[b].owned;
+    const double nearest = stream[b].first_level * double{stream[b].mean_length};
+    if (nearest <= reach) within += stream[b].owned;
+  }
+  return within > kMostBallShare * all;
+}
+
+FileOrder::Labels labels_for(const Sources& sources, const SolveOptions& options) {
+  if (!options.labels) return FileOrder::Labels::kNone;
+  const size_t count = sources.vertices.size() + sources.points.size() + (sources.boundary ? 1 : 0);
+  return count == 1 ? FileOrder::Labels::kAllZero : FileOrder::Labels::kAdded;
+}
+
+void tally(std::span<const float> distances, Report& report) {
+  uint64_t unreached = 0;
+  float largest = 0;
+#pragma omp simd reduction(+ : unreached) reduction(max : largest)
+  for (size_t i = 0; i < distances.size(); ++i) {  // NOLINT(modernize-loop-convert): GCC's simd.
+    const bool finite = distances[i] <= std::numeric_limits<float>::max();
+    const float value = finite ? distances[i] : 0;
+    unreached += finite ? 0 : 1;
+    largest = value > largest ? value : largest;
+  }
+  report.unreached += unreached;
+  report.largest_distance = std::max<double>(report.largest_distance, largest);
+}
+
+void warn_of_unreached(const Report& report, const Workspace& work) {
+  if (report.unreached == 0) return;
+  const bool only_unused = report.unreached == report.mesh.unused_vertices;
+  work.warn(fmt::format("{} of the {} vertices are at infinity: {}", report.unreached,
+                        report.mesh.vertices,
+                        only_unused ? "no face uses them"
+                                    : "no source is connected to them; if the mesh has doubled "
+                                      "seams, --weld joins them"));
+}
+
+/// Empty if the stream is of a ball that proves too small for the radius.
+std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream,
+                                   const SolveOptions& options, Workspace& work,
+                                   const ResultSink& write) {
+  const MeshStore& store = *cache.store;
+  const FileOrder::Labels labels = labels_for(stream.sources(), options);
+  Report report{store.info(), describe(cache, stream)};
+  FileOrder order(store, options.max_distance, labels, work);
+  {
+    const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
+    PagedStream levels(stream, seeds, work);
+    const auto add = [&](auto ids, auto values) { order.add(ids, values); };
+    report.convergence =
+        solve_levels(levels, options, add, labels == FileOrder::Labels::kAdded ? add : LabelSink());
+  }
+  if (order.cut_short()) return std::nullopt;
+
+  work.begin_stage("write", store.vertices());
+  order.finish([&](std::span<const float> distances, std::span<const int32_t> names) {
+    tally(distances, report);
+    write(distances, names);
+  });
+  if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
+  return report;
+}
+
+}  // namespace
+
+void check_query(const Sources& sources, const SolveOptions& options) {
+  check_options(options);
+  if (!(options.max_distance >= 0)) {
+    throw UsageError(
+        fmt::format("the largest distance must be 0 or more, not {}", options.max_distance));
+  }
+  check_sources({.points = sources.points}, 0);
+}
+
+Report solve_cache(const Cache& cache, const Sources& sources, const SolveOptions& options,
+                   Workspace& work, const ResultSink& write) {
+  const MeshStore& store = *cache.store;
+  check_sources(sources, store.vertices());
+  Workspace::require_memory(work.memory(), cache.least_memory(sources));
+  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
+  const uint64_t scratch = kScratchDiskPerVertex + extra_scratch_per_vertex(options);
+  double reach = kEdgeDetour * options.max_distance;
+
+  if (cache.has_stream_for(sources) && fills_stream(*cache.stream, reach / store.summary().unit)) {
+    io::require_disk(work.scratch().directory, store.vertices() * scratch, "the solve");
+    return solve_stream(cache, *cache.stream, options, work, write).value();
+  }
+  if (std::isinf(reach)) {
+    io::require_disk(work.scratch().directory, store.vertices() * (scratch + kStreamDiskPerVertex),
+                     "the solve");
+  }
+  for (;; reach *= 2) {
+    const auto stream = build_stream(store, sources.empty() ? cache.stream->sources() : sources,
+                                     temporary_files(work)(kStreamName),
+                                     store.summary().compressed != 0, work, reach);
+    const io::Grant stream_tables = work.budget().take(stream->table_bytes(), "block tables");
+    if (auto report = solve_stream(cache, *stream, options, work, write)) return *report;
+    reach = std::max(reach, store.summary().unit);
+  }
+}
+
+Report solve_cache(const Cache& cache, const io::Path& output, const Sources& sources,
+                   const SolveOptions& options, Workspace& work) {
+  ResultFiles::require_room(*cache.store, output, options, work);
+  SolveOptions for_files = options;
+  for_files.labels = ResultFiles::need_labels(output, options);
+  std::optional<ResultFiles> files;  // They take their memory once the solver has given it back.
+  Report report = solve_cache(cache, sources, for_files, work, [&](auto distances, auto labels) {
+    if (!files) files.emplace(*cache.store, output, options, work);
+    files->append(distances, labels);
+  });
+  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
+  files.value().commit();
+  return report;
+}
+
+}  // namespace isofront

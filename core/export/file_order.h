@@ -1,0 +1,59 @@
+// Restores the mesh file's vertex order.
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "core/store/mesh_store.h"
+#include "io/external/buckets.h"
+
+namespace isofront {
+
+/// Takes consecutive runs of the results, in the file's order. The labels may be empty.
+using ResultSink = std::function<void(std::span<const float>, std::span<const int32_t>)>;
+
+/// Takes results in any order, and distributes them into slices of the output that fit in memory.
+class FileOrder {
+ public:
+  /// With `kAllZero` no labels are added, and every vertex that is reached gets 0.
+  enum class Labels { kNone, kAllZero, kAdded };
+
+  FileOrder(const MeshStore& store, double max_distance, Labels labels, Workspace& work);
+
+  static size_t least_budget(uint64_t vertices);
+
+  /// Both are thread-safe. `distances` are in the store's unit.
+  void add(std::span<const FileId> ids, std::span<const double> distances);
+  void add(std::span<const FileId> ids, std::span<const int32_t> labels);
+
+  /// Whether a ball's rim lies within `max_distance`, so that vertices beyond it may too.
+  [[nodiscard]] bool cut_short() const { return cut_short_; }
+
+  /// Hands `write` one result for every vertex of the file.
+  void finish(const ResultSink& write);
+
+ private:
+  template <class T>
+  struct Record {
+    FileId id;
+    T value;
+  };
+  template <class T>
+  class Slice;
+
+  [[nodiscard]] size_t slice_of(FileId id) const {
+    return static_cast<uint32_t>(id) >> slice_bits_;
+  }
+
+  const MeshStore& store_;
+  Workspace& work_;
+  double max_distance_;
+  Labels wanted_;
+  unsigned slice_bits_;
+  std::mutex mutex_;
+  io::Buckets<Record<float>> distances_;
+  std::optional<io::Buckets<Record<int32_t>>> labels_;
+  bool cut_short_ = false;
+};
+
+}  // namespace isofront

@@ -1,0 +1,56 @@
+// Vectors and boxes in space.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "io/mesh/mesh_types.h"
+
+namespace isofront {
+
+/// The vector from `a` to `b`.
+inline Point between(const Point& a, const Point& b) {
+  return {b[0] - a[0], b[1] - a[1], b[2] - a[2]};
+}
+/// a + t·v
+inline Point moved(const Point& a, const Point& v, double t) {
+  return {a[0] + t * v[0], a[1] + t * v[1], a[2] + t * v[2]};
+}
+inline double dot(const Point& u, const Point& v) {
+  return u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
+}
+inline Point cross(const Point& u, const Point& v) {
+  return {u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]};
+}
+inline double norm(const Point& v) { return std::sqrt(dot(v, v)); }
+inline double distance_between(const Point& a, const Point& b) { return norm(between(a, b)); }
+
+/// It starts empty.
+struct Box {
+  static constexpr double kFar = std::numeric_limits<double>::infinity();
+
+  Point low{kFar, kFar, kFar};
+  Point high{-kFar, -kFar, -kFar};
+
+  bool operator==(const Box&) const = default;
+  [[nodiscard]] bool empty() const { return low[0] > high[0]; }
+
+  void add(const Point& point) { add(Box{point, point}); }
+  void add(const Box& box) {
+    for (size_t axis = 0; axis < 3; ++axis) {
+      low[axis] = std::min(low[axis], box.low[axis]);
+      high[axis] = std::max(high[axis], box.high[axis]);
+    }
+  }
+
+  /// 0 inside the box, and infinite from an empty one.
+  [[nodiscard]] double squared_distance(const Point& point) const {
+    Point gap{};
+    for (size_t axis = 0; axis < 3; ++axis)
+      gap[axis] = std::max(0.0, std::max(low[axis] - point[axis], point[axis] - high[axis]));
+    return dot(gap, gap);
+  }
+};
+
+}  // namespace isofront

@@ -1,0 +1,162 @@
+#include "core/runtime/workspace.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <tbb/info.h>
+#include <tbb/parallel_for.h>
+#include <tbb/parallel_pipeline.h>
+
+#include <algorithm>
+#include <atomic>
+
+#include "io/memory/buffer.h"
+
+namespace isofront {
+namespace {
+
+/// Resident before any mesh is: code, libraries, stacks and spare buffers.
+constexpr uint64_t kProcessBytes = 10 * io::kMiB + io::Buffer::kSpareBytes;
+/// One part in this many of the rest is left to the heap's fragmentation.
+constexpr uint64_t kFragmentationDivisor = 16;
+/// Between tasks a thread's heap arena keeps a few MiB resident, so more than two threads need
+/// this much of the cap each.
+constexpr uint64_t kMemoryPerThread = 32 * io::kMiB;
+
+int thread_count(const Resources& resources) {
+  const uint64_t cores = tbb::info::default_concurrency();
+  const uint64_t wanted = resources.threads == 0 ? cores : resources.threads;
+  const uint64_t room = std::max<uint64_t>(2, resources.memory / kMemoryPerThread);
+  return static_cast<int>(std::min({wanted, cores, room}));
+}
+
+}  // namespace
+
+Workspace::Workspace(const Resources& resources, const io::Path& default_scratch,
+                     const Granularity& granularity)
+    : resources_(resources),
+      granularity_(granularity),
+      budget_(budget_for(resources.memory)),
+      meter_(resources.on_progress),
+      scratch_{budget_, resources.scratch.empty() ? default_scratch : resources.scratch, &meter_},
+      arena_(thread_count(resources)) {
+  io::require_disk(scratch_.directory, 0, "scratch");
+}
+
+uint64_t Workspace::budget_for(uint64_t memory) {
+  require_memory(memory, kLeastMemory);
+  return (memory - kProcessBytes) / kFragmentationDivisor * (kFragmentationDivisor - 1);
+}
+
+uint64_t Workspace::memory_for(uint64_t budget) {
+  const uint64_t memory =
+      kProcessBytes + io::divide_up(budget, kFragmentationDivisor - 1) * kFragmentationDivisor;
+  return std::max(kLeastMemory, io::round_up(memory, io::kMiB));
+}
+
+void Workspace::require_memory(uint64_t memory, uint64_t least) {
+  if (memory >= least) return;
+  throw OutOfBudget(
+      fmt::format("a memory budget of {} is too small; the least that will do is --memory {}M",
+                  io::format_bytes(memory), io::divide_up(least, io::kMiB)));
+}
+
+size_t Workspace::working_set(double share) const {
+  const size_t whole = std::min(budget_.total(), granularity_.working_set_bytes);
+  return static_cast<size_t>(share * static_cast<double>(whole));
+}
+
+size_t Workspace::lanes_for(size_t count, size_t memory, size_t task_bytes,
+                            size_t per_thread) const {
+  const size_t room = std::max<size_t>(1, memory / std::max<size_t>(1, task_bytes));
+  return std::min({count, room, per_thread * static_cast<size_t>(arena_.max_concurrency())});
+}
+
+void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
+                             const std::function<void(size_t)>& task) {
+  const size_t lanes = lanes_for(count, memory, task_bytes, 1);
+  const io::Grant grant = budget_.take(lanes * task_bytes, "the threads' working memory");
+  std::atomic<size_t> next{0};
+  const auto work_through = [&](size_t /*lane*/) {
+    try {
+      for (size_t i = next++; i < count; i = next++) {
+        advance(0);
+        task(i);
+      }
+    } catch (...) {
+      next = count;
+      throw;
+    }
+  };
+  if (lanes <= 1) return work_through(0);
+  execute([&] { tbb::parallel_for(size_t{0}, lanes, work_through); });
+}
+
+void Workspace::parallel_in_order(size_t count, size_t memory, size_t task_bytes,
+                                  const OrderedTask& task) {
+  if (count == 0) return;
+  // Two tasks per thread, so that a thread need not wait for its turn at the second step.
+  const size_t lanes = lanes_for(count, memory, task_bytes, 2);
+  const io::Grant grant = budget_.take(lanes * task_bytes, "the threads' working memory");
+  std::vector<std::function<void()>> second_steps(lanes);
+  size_t next = 0;
+  const auto count_up = [&](tbb::flow_control& control) {
+    advance(0);
+    if (next == count) control.stop();
+    return next++;
+  };
+  const auto first_step = [&](size_t i) {
+    second_steps[i % lanes] = task(i);
+    return i;
+  };
+  const auto second_step = [&](size_t i) { std::exchange(second_steps[i % lanes], nullptr)(); };
+  execute([&] {
+    using tbb::filter_mode;
+    tbb::parallel_pipeline(
+        lanes, tbb::make_filter<void, size_t>(filter_mode::serial_in_order, count_up) &
+                   tbb::make_filter<size_t, size_t>(filter_mode::parallel, first_step) &
+                   tbb::make_filter<size_t, void>(filter_mode::serial_in_order, second_step));
+  });
+}
+
+void Workspace::warn(const std::string& message) const {
+  if (resources_.on_warning) resources_.on_warning(message);
+}
+
+StageReport Workspace::totals() const {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  StageReport now;
+  now.start = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  now.bytes_read = io::traffic().read;
+  now.bytes_written = io::traffic().written;
+  now.minor_faults = usage.ru_minflt;
+  now.major_faults = usage.ru_majflt;
+  return now;
+}
+
+void Workspace::begin_stage(const std::string& name, uint64_t units) {
+  end_stage();
+  meter_.restart(units);
+  stages_.push_back(totals());
+  stages_.back().name = name;
+  if (resources_.on_stage) resources_.on_stage(name);
+}
+
+void Workspace::end_stage() {
+  if (stages_.empty()) return;
+  io::trim_heap();
+  const StageReport now = totals();
+  StageReport& stage = stages_.back();
+  stage.seconds = now.start - stage.start;
+  stage.bytes_read = now.bytes_read - stage.bytes_read;
+  stage.bytes_written = now.bytes_written - stage.bytes_written;
+  stage.minor_faults = now.minor_faults - stage.minor_faults;
+  stage.major_faults = now.major_faults - stage.major_faults;
+}
+
+std::vector<StageReport> Workspace::finish_stages() {
+  end_stage();
+  return std::exchange(stages_, {});
+}
+
+}  // namespace isofront

@@ -1,0 +1,78 @@
+#include "core/solve/admm/edge_fit.h"
+
+#include <algorithm>
+
+#include "core/kernels/edge_kernels.h"
+#include "core/solve/admm/edge_means.h"
+
+namespace isofront {
+namespace {
+
+/// Keeps a mean defined on an edge whose faces all have a trust that underflows.
+constexpr float kNoWeight = 1e-20F;
+
+class LogHeatTargets final : public Targets {
+ public:
+  LogHeatTargets(PagedStream& levels, LogHeat& heat) : levels_(levels), heat_(heat) {}
+
+  void of_edges(PieceId b, const LocalMesh& mesh, std::span<float> x) override {
+    const Gradients faces = gradients(b, mesh, x);
+    const auto means =
+        mean_over_faces(mesh, faces.inverse_norms, 1, [&](size_t f) { return faces.trust[f]; });
+#pragma omp simd
+    for (size_t e = 0; e < x.size(); ++e) x[e] *= means[e];
+  }
+
+  std::vector<FaceTarget> of_faces(PieceId b, const LocalMesh& mesh) override {
+    std::vector<float> differences(mesh.edges());
+    const Gradients faces = gradients(b, mesh, differences);
+    std::vector<FaceTarget> targets(mesh.faces());
+    for (size_t f = 0; f < targets.size(); ++f) {
+      const float trust = faces.trust[f];
+      const float scale = weighted_mean(trust * faces.inverse_norms[f], trust);
+      for (size_t k = 0; k < 3; ++k) {
+        const uint32_t e = mesh.sides[k][f];
+        targets[f].slopes[k] = scale * differences[e] / mesh.length[e];
+      }
+      targets[f].trust = std::max(trust, kNoWeight);
+    }
+    return targets;
+  }
+
+  void prefetch(PieceId b) override {
+    levels_.stencils.prefetch(b);
+    heat_.phi->prefetch(b);
+  }
+
+ private:
+  struct Gradients {
+    std::vector<float> inverse_norms;
+    std::vector<float> trust;
+  };
+
+  /// Also gives φ's `differences` along the edges.
+  Gradients gradients(PieceId b, const LocalMesh& mesh, std::span<float> differences) {
+    const auto phi = heat_.phi->write(b);
+    heat_.mail->receive(b, phi.subspan(levels_.blocks[b].own_slots()));
+    edge_differences(mesh, phi, differences);
+    Gradients faces{std::vector<float>(mesh.faces()), std::vector<float>(mesh.faces())};
+    inverse_gradient_norms(mesh, differences, faces.inverse_norms, faces.trust);
+    return faces;
+  }
+
+  PagedStream& levels_;
+  LogHeat& heat_;
+};
+
+}  // namespace
+
+Convergence fit_edge_differences(PagedStream& levels, LogHeat& heat, const SolveOptions& options,
+                                 const std::function<void(const FittedBlock&)>& use, Loops* loops) {
+  LogHeatTargets targets(levels, heat);
+  return fit_by_admm(levels, targets, loops, options,
+                     [&](PieceId b, const LocalMesh& mesh, std::span<const float> x) {
+                       use({b, mesh, heat.phi->read(b), x});
+                     });
+}
+
+}  // namespace isofront

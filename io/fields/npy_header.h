@@ -1,0 +1,44 @@
+// The header of a NumPy .npy file.
+#pragma once
+
+#include <bit>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/bytes/byte_source.h"
+
+namespace isofront::io {
+
+/// A number within each element of the array.
+struct NpyField {
+  std::string name;  ///< Empty unless the array is structured.
+  char kind = 0;     ///< NumPy's letter: 'f', 'i', 'u' and so on.
+  size_t width = 0;
+  size_t offset = 0;
+  std::endian order = std::endian::little;
+
+  [[nodiscard]] bool is_float() const { return kind == 'f' && (width == 4 || width == 8); }
+  [[nodiscard]] bool is_integer() const {
+    return (kind == 'i' || kind == 'u') && (width == 4 || width == 8);
+  }
+  /// Requires one of those two.
+  [[nodiscard]] double value_in(const char* element) const;
+};
+
+struct NpyHeader {
+  /// Consumes the header, if `source` begins with one.
+  static std::optional<NpyHeader> read(ByteSource& source);
+
+  std::string type;   ///< As written, for messages.
+  std::string shape;  ///< Likewise.
+  /// Empty if the type is anything but a number or a flat record of numbers.
+  std::vector<NpyField> fields;
+  size_t element_bytes = 0;
+  /// Empty unless the array is a vector, which may be shaped as a row or a column.
+  std::optional<uint64_t> length;
+
+  [[nodiscard]] const NpyField* find(std::string_view name) const;
+};
+
+}  // namespace isofront::io

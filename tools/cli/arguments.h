@@ -1,0 +1,52 @@
+// The `isofront` command line.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "isofront/isofront.h"
+#include "isofront/render.h"
+
+namespace isofront::cli {
+
+enum class Command {
+  kPreprocess,
+  kSolve,
+  kRun,
+  kInfo,
+  kVerify,
+  kSubdivide,
+  kCompare,
+  kPath,
+  kRender
+};
+
+struct Arguments {
+  Command command{};
+  std::string command_name;
+  std::filesystem::path input;
+  std::filesystem::path output;
+  std::filesystem::path reference;
+  std::filesystem::path field;  ///< Distances that were solved before.
+
+  Sources sources;
+  std::vector<std::filesystem::path> source_files;
+  PreprocessOptions preprocess;
+  std::filesystem::path parameter_file;
+  SolveOptions solve;
+  RenderOptions render;
+  Resources resources;
+  uint64_t target = 0;
+  unsigned split = 1;
+  bool shuffle = false;
+
+  bool json = false;
+  bool quiet = false;
+};
+
+/// Empty if the user asked only for help or the version. Throws `UsageError`.
+std::optional<Arguments> parse_arguments(int argc, const char* const* argv);
+
+}  // namespace isofront::cli

@@ -1,0 +1,125 @@
+#include "tools/cli/commands.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <chrono>
+
+#include "core/api/paths.h"
+#include "core/path/write_path.h"
+#include "core/subdivide/subdivide.h"
+#include "io/fields/source_list.h"
+#include "tools/cli/console.h"
+#include "tools/cli/progress.h"
+#include "tools/cli/resident.h"
+
+namespace isofront::cli {
+namespace {
+
+void check_paths(const Arguments& arguments) {
+  std::vector inputs = arguments.source_files;
+  inputs.insert(inputs.end(),
+                {arguments.input, arguments.reference, arguments.field, arguments.parameter_file});
+  if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
+  for (const auto& input : inputs) {
+    require_apart(input, arguments.output);
+    require_apart(input, arguments.solve.label_file);
+  }
+}
+
+Sources gather_sources(const Arguments& arguments) {
+  Sources sources = arguments.sources;
+  for (const auto& file : arguments.source_files) {
+    const auto listed = io::read_source_list(file);
+    sources.vertices.insert(sources.vertices.end(), listed.begin(), listed.end());
+  }
+  const bool from_mesh =
+      arguments.command == Command::kRun || arguments.command == Command::kPreprocess;
+  if (sources.empty() && from_mesh && !arguments.quiet) {
+    say("isofront: no source was given, so using vertex 0; choose others with --source");
+  }
+  return sources;
+}
+
+GeodesicPath write_shortest_path(const Arguments& arguments, Resources resources) {
+  check_path_output(arguments.output);
+  if (resources.scratch.empty()) resources.scratch = io::directory_of(arguments.output);
+  GeodesicPath path = shortest_path(arguments.input, arguments.target, gather_sources(arguments),
+                                    arguments.field, arguments.solve, resources);
+  write_path(path, arguments.output);
+  return path;
+}
+
+void dispatch(const Arguments& arguments, const Resources& resources, Outcome& outcome) {
+  const auto& input = arguments.input;
+  const auto& output = arguments.output;
+  Report& report = outcome.report;
+  switch (arguments.command) {
+    case Command::kPreprocess:
+      report =
+          preprocess(input, output, gather_sources(arguments), arguments.preprocess, resources);
+      break;
+    case Command::kSolve:
+      report = solve(input, output, gather_sources(arguments), arguments.solve, resources);
+      break;
+    case Command::kRun:
+      report = run(input, output, gather_sources(arguments), arguments.preprocess, arguments.solve,
+                   resources);
+      break;
+    case Command::kInfo:
+      if (std::error_code error; input == "-" || !is_directory(input, error)) {
+        report = inspect_mesh(input, arguments.preprocess.weld, resources);
+      } else if (arguments.preprocess.weld) {
+        throw UsageError("--weld applies to a mesh; a cache keeps the welding it was made with");
+      } else {
+        report = inspect_cache(input, resources);
+      }
+      break;
+    case Command::kVerify:
+      report = verify(input, resources);
+      break;
+    case Command::kSubdivide: {
+      const auto counts = subdivide(input, output, arguments.split, arguments.shuffle, resources);
+      report.mesh = {.vertices = counts.vertices, .triangles = counts.triangles};
+      break;
+    }
+    case Command::kPath:
+      outcome.path = write_shortest_path(arguments, resources);
+      report = outcome.path.report;
+      break;
+    case Command::kRender:
+      report = render(input, arguments.field, output, arguments.render, resources);
+      break;
+    case Command::kCompare:
+      outcome.comparison = compare_files(input, arguments.reference);
+      break;
+  }
+}
+
+}  // namespace
+
+Outcome execute(const Arguments& arguments) {
+  const auto start = std::chrono::steady_clock::now();
+  const auto elapsed = [start] {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  };
+  check_paths(arguments);
+
+  Outcome outcome;
+  Resources resources = arguments.resources;
+  Progress progress;
+  resources.on_warning = [&](std::string_view message) {
+    outcome.warnings.emplace_back(message);
+    progress.interrupt(fmt::format("isofront: warning: {}", message));
+  };
+  if (!arguments.quiet) {
+    resources.on_stage = [&](std::string_view stage) { progress.begin(stage, elapsed()); };
+    resources.on_progress = [&](double share) { progress.show(share, elapsed()); };
+  }
+  dispatch(arguments, resources, outcome);
+  outcome.seconds = elapsed();
+  outcome.peak_resident_bytes = own_resident_memory().peak;
+  return outcome;
+}
+
+}  // namespace isofront::cli

@@ -1,0 +1,113 @@
+#include "tools/cli/json.h"
+
+#include <nlohmann/json.hpp>
+
+#include "tools/cli/summary.h"
+
+namespace isofront::cli {
+namespace {
+
+Json as_json(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+Json as_json(const MeshInfo& mesh) {
+  return {{"vertices", mesh.vertices},
+          {"triangles", mesh.triangles},
+          {"area", mesh.area},
+          {"components", mesh.components},
+          {"boundary_edges", mesh.boundary_edges},
+          {"nonmanifold_edges", mesh.nonmanifold_edges},
+          {"degenerate_faces", mesh.degenerate_faces},
+          {"zero_area_faces", mesh.zero_area_faces},
+          {"repeated_faces", mesh.repeated_faces},
+          {"unused_vertices", mesh.unused_vertices},
+          {"welded_vertices", mesh.welded_vertices},
+          {"quality", as_json(mesh.quality)},
+          {"flipped_quality", as_json(mesh.flipped_quality)}};
+}
+
+Json as_json(const CacheInfo& cache) {
+  return {{"format_version", cache.format_version},    {"compression", name_of(cache.compression)},
+          {"sources", cache.sources.vertices},         {"source_points", cache.sources.points},
+          {"source_boundary", cache.sources.boundary}, {"levels", cache.levels},
+          {"widest_level", cache.widest_level},        {"bytes", cache.bytes},
+          {"stream_bytes", cache.stream_bytes},        {"least_memory", cache.least_memory}};
+}
+
+Json as_json(const Convergence& reached) {
+  return {{"converged", reached.converged},
+          {"heat_sweeps", reached.heat_sweeps},
+          {"heat_residual", as_json(reached.heat_residual)},
+          {"admm_iterations", reached.admm_iterations},
+          {"primal_residual", as_json(reached.primal_residual)},
+          {"dual_residual", as_json(reached.dual_residual)},
+          {"cycle_constraints", reached.cycle_constraints},
+          {"source_constraints", reached.source_constraints}};
+}
+
+}  // namespace
+
+Json as_json(const StageReport& stage) {
+  return {{"name", stage.name},
+          {"start", stage.start},
+          {"seconds", stage.seconds},
+          {"bytes_read", stage.bytes_read},
+          {"bytes_written", stage.bytes_written},
+          {"minor_faults", stage.minor_faults},
+          {"major_faults", stage.major_faults},
+          {"heat_updates", stage.heat_updates}};
+}
+
+Json as_json(const Comparison& comparison) {
+  return {{"vertices", comparison.vertices()},
+          {"mean_relative_error", comparison.mean_relative_error()},
+          {"largest_error", comparison.largest_error()},
+          {"largest_error_share", comparison.largest_error_share()},
+          {"worst_vertex", comparison.worst_vertex()},
+          {"largest_distance", comparison.largest_distance()},
+          {"mismatched", comparison.mismatched()},
+          {"missed_sources", comparison.missed_sources()},
+          {"unreached", comparison.unreached()}};
+}
+
+std::string json_text(const Json& value) {
+  return value.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string json_report(const Arguments& arguments, const Outcome& outcome) {
+  const Report& report = outcome.report;
+  Json json{{"command", arguments.command_name}, {"input", arguments.input.string()}};
+  if (!arguments.output.empty()) json["output"] = arguments.output.string();
+
+  if (arguments.command == Command::kCompare) {
+    json["reference"] = arguments.reference.string();
+    json.update(as_json(outcome.comparison));
+  } else if (arguments.command == Command::kSubdivide) {
+    json["vertices"] = report.mesh.vertices;
+    json["triangles"] = report.mesh.triangles;
+  } else {
+    json.update(as_json(report.mesh));
+  }
+  if (outcome.has_cache()) json.update(as_json(report.cache));
+  if (arguments.command == Command::kSolve || arguments.command == Command::kRun) {
+    json["unreached"] = report.unreached;
+    json["largest_distance"] = report.largest_distance;
+    json.update(as_json(report.convergence));
+    const auto& labels = arguments.solve.label_file;
+    if (!labels.empty()) json["labels"] = labels.string();
+  }
+  if (arguments.command == Command::kPath) {
+    json["to"] = arguments.target;
+    json["length"] = outcome.path.length;
+    json["points"] = outcome.path.points.size();
+  }
+
+  json["warnings"] = outcome.warnings;
+  json["stages"] = Json::array();
+  for (const StageReport& stage : report.stages) json["stages"].push_back(as_json(stage));
+  json["seconds"] = outcome.seconds;
+  json["memory"] = arguments.resources.memory;
+  json["peak_resident_bytes"] = outcome.peak_resident_bytes;
+  return json_text(json);
+}
+
+}  // namespace isofront::cli

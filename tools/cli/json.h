@@ -1,0 +1,21 @@
+// Outcomes, for programs.
+#pragma once
+
+#include <nlohmann/json_fwd.hpp>
+#include <string>
+
+#include "tools/cli/commands.h"
+
+namespace isofront::cli {
+
+using Json = nlohmann::ordered_json;
+
+Json as_json(const StageReport& stage);
+Json as_json(const Comparison& comparison);
+
+/// Always valid: bytes that are not UTF-8 become U+FFFD, and infinities null.
+std::string json_text(const Json& value);
+
+std::string json_report(const Arguments& arguments, const Outcome& outcome);
+
+}  // namespace isofront::cli
