@@ -85,16 +85,16 @@ GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sourc
                                 : sources.empty()  ? Provenance::kGuessed
                                                    : Provenance::kClaimed;
   GeodesicPath path{.report = {store.info(), describe(cache, *cache.stream)}};
-  const FieldFile field = field_path.empty()
-                              ? solve_field(cache, sources, options, path.report, work)
-                              : FieldFile::open(field_path, store.vertices(), work);
+  const FieldFile file = field_path.empty()
+                             ? solve_field(cache, sources, options, path.report, work)
+                             : FieldFile::open(field_path, store.vertices(), work);
 
   work.begin_stage("locate");
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
   Surface surface(store, work, kPatchShare);
   const StoreId stored = surface.find(static_cast<FileId>(vertex));
   Stars stars(surface, work, kStarShare);
-  DistanceField field(surface, stars, field, sources.empty() ? cache.stream->sources() : sources,
+  DistanceField field(surface, stars, file, sources.empty() ? cache.stream->sources() : sources,
                       provenance, work);
   const StoreId start = stars.merged(stored);
   const double height = field.height(start);
@@ -105,7 +105,7 @@ GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sourc
 
   work.begin_stage("descend", kDescentUnits);
   trace(field, start, path, work);
-  compare_with_field(path.length, height, field, provenance, work);
+  compare_with_field(path.length, height, file, provenance, work);
   return path;
 }
 

@@ -20,9 +20,9 @@ Point position(Stars& stars, const Crossing& crossing) {
 }
 
 /// The faces between two vertices of a strip, laid out flat.
-class Strip {
+class Funnel {
  public:
-  Strip(Stars& stars, StoreId start, std::span<const Edge> portals, Obstacles* obstacles)
+  Funnel(Stars& stars, StoreId start, std::span<const Edge> portals, Obstacles* obstacles)
       : stars_(stars), obstacles_(obstacles) {
     corners_.reserve(portals.size() + 3);
     portals_.reserve(portals.size());
@@ -54,7 +54,7 @@ class Strip {
     Side side = kLeft;
   };
 
-  using Portal = std::array<uint32_t, 2>;
+  using Ends = std::array<uint32_t, 2>;
 
   void add(Edge portal);
   void add_first(Edge portal);
@@ -64,7 +64,7 @@ class Strip {
   [[nodiscard]] Corner beyond(StoreId id, const Point& point) const;
   void finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs);
   [[nodiscard]] Leg leg_between(const Corner& from, const Corner& to) const;
-  [[nodiscard]] Heading heading(const Corner& from, const Corner& to, const Portal& first) const;
+  [[nodiscard]] Heading heading(const Corner& from, const Corner& to, const Ends& first) const;
   [[nodiscard]] Flat image_on_last(double t) const {
     const Flat left = corners_[portals_.back()[kLeft]].image;
     return left + (corners_[portals_.back()[kRight]].image - left) * t;
@@ -73,7 +73,7 @@ class Strip {
   Stars& stars_;
   Obstacles* obstacles_;
   std::vector<Corner> corners_;
-  std::vector<Portal> portals_;
+  std::vector<Ends> portals_;
   /// Of the last portal, from left to right. It is carried along, since the difference of two
   /// images says little about a short edge far from the origin.
   Flat direction_{1, 0};
@@ -92,7 +92,7 @@ bool hinders(Flat before, Flat bend, Flat after, double sign) {
   return std::abs(turn) <= kStraight * std::abs(ahead) ? ahead > 0 : sign * turn > 0;
 }
 
-void Strip::add_first(Edge portal) {
+void Funnel::add_first(Edge portal) {
   const Point a = stars_.point(portal.a);
   const Point b = stars_.point(portal.b);
   const Flat start = unfold(between(a, corners_[0].point), between(a, b), direction_);
@@ -104,27 +104,27 @@ void Strip::add_first(Edge portal) {
   apex_ = 1;
 }
 
-void Strip::add(Edge portal) {
+void Funnel::add(Edge portal) {
   if (portals_.empty()) return add_first(portal);
-  Portal portal = portals_.back();
-  const Side kept = portal.has(corners_[portal[kLeft]].id) ? kLeft : kRight;
+  Ends ends = portals_.back();
+  const Side kept = portal.has(corners_[ends[kLeft]].id) ? kLeft : kRight;
   const Side side = kept == kLeft ? kRight : kLeft;
-  Corner& pivot = corners_[portal[kept]];
+  Corner& pivot = corners_[ends[kept]];
   const StoreId id = portal.other(pivot.id);
   const Point point = stars_.point(id);
   const Flat offset =
       unfold(between(pivot.point, point),
-             between(corners_[portal[kLeft]].point, corners_[portal[kRight]].point), direction_);
+             between(corners_[ends[kLeft]].point, corners_[ends[kRight]].point), direction_);
   direction_ = unit(kept == kLeft ? offset : offset * -1);
   const auto index = static_cast<uint32_t>(portals_.size());
   pivot.end = index + 1;
-  portal[side] = static_cast<uint32_t>(corners_.size());
-  portals_.push_back(portal);
+  ends[side] = static_cast<uint32_t>(corners_.size());
+  portals_.push_back(ends);
   admit({id, point, pivot.image + offset, 0, index, index + 1, side});
 }
 
 /// Adds a new end of the portal to the funnel, and drops the part of it that this hides.
-void Strip::admit(Corner corner) {
+void Funnel::admit(Corner corner) {
   const Side side = corner.side;
   const double sign = side == kLeft ? 1 : -1;
   const auto nth = [&](size_t n) { return funnel_[side == kLeft ? n : funnel_.size() - 1 - n]; };
@@ -143,7 +143,7 @@ void Strip::admit(Corner corner) {
 }
 
 /// The last bend on the way to a point beyond the last portal.
-size_t Strip::tangent(Flat image) const {
+size_t Funnel::tangent(Flat image) const {
   const auto at = [&](size_t n) { return corners_[funnel_[n]].image; };
   size_t n = apex_;
   while (n > 0 && hinders(at(n), at(n - 1), image, 1)) --n;
@@ -153,7 +153,7 @@ size_t Strip::tangent(Flat image) const {
   return funnel_[n];
 }
 
-Strip::Corner Strip::beyond(StoreId id, const Point& point) const {
+Funnel::Corner Funnel::beyond(StoreId id, const Point& point) const {
   if (portals_.empty()) return {id, point};
   const Corner& left = corners_[portals_.back()[kLeft]];
   const Corner& right = corners_[portals_.back()[kRight]];
@@ -162,7 +162,7 @@ Strip::Corner Strip::beyond(StoreId id, const Point& point) const {
               unfold(between(left.point, point), between(left.point, right.point), direction_)};
 }
 
-Crossing Strip::foot() const {
+Crossing Funnel::foot() const {
   const Corner& left = corners_[portals_.back()[kLeft]];
   const Corner& right = corners_[portals_.back()[kRight]];
   double t = 0.5;
@@ -174,11 +174,11 @@ Crossing Strip::foot() const {
   return {{left.id, right.id}, t};
 }
 
-void Strip::lead_to(const Crossing& foot, std::vector<Leg>& legs) {
+void Funnel::lead_to(const Crossing& foot, std::vector<Leg>& legs) {
   finish({{}, position(stars_, foot), image_on_last(foot.t)}, nullptr, legs);
 }
 
-Heading Strip::heading(const Corner& from, const Corner& to, const Portal& first) const {
+Heading Funnel::heading(const Corner& from, const Corner& to, const Ends& first) const {
   Heading heading;
   for (const Side side : {kLeft, kRight}) {
     const Corner& neighbour = corners_[first[side]];
@@ -188,7 +188,7 @@ Heading Strip::heading(const Corner& from, const Corner& to, const Portal& first
   return heading;
 }
 
-Leg Strip::leg_between(const Corner& from, const Corner& to) const {
+Leg Funnel::leg_between(const Corner& from, const Corner& to) const {
   Leg leg{from.id, {{to.id, to.id}, {}}, {{from.id, from.id}, {}}};
   Point previous = from.point;
   if (from.end < to.begin) {
@@ -215,7 +215,7 @@ Leg Strip::leg_between(const Corner& from, const Corner& to) const {
   return leg;
 }
 
-void Strip::find_obstacles(const Corner& end) const {
+void Funnel::find_obstacles(const Corner& end) const {
   for (const Corner* after = &end; after->parent != 0;) {
     const Side side = corners_[after->parent].side;
     const Corner* first = &corners_[after->parent];
@@ -232,7 +232,7 @@ void Strip::find_obstacles(const Corner& end) const {
   }
 }
 
-void Strip::finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs) {
+void Funnel::finish(Corner end, const StoreTriangle* face, std::vector<Leg>& legs) {
   end.parent = tangent(end.image);
   end.begin = static_cast<uint32_t>(portals_.size());
   if (obstacles_ != nullptr) find_obstacles(end);
@@ -264,7 +264,7 @@ PulledPath pull(Stars& stars, const TriangleStrip& strip, Obstacles* obstacles) 
     portals = portals.subspan(1);
     const size_t edges = std::ranges::find_if(portals, &Edge::is_vertex) - portals.begin();
     if (edges == portals.size()) break;
-    Strip(stars, path.last, portals.first(edges), obstacles).lead_to(portals[edges].a, path.legs);
+    Funnel(stars, path.last, portals.first(edges), obstacles).lead_to(portals[edges].a, path.legs);
     portals = portals.subspan(edges);
   }
   if (path.ending.kind == Ending::kVertex) {
@@ -272,14 +272,14 @@ PulledPath pull(Stars& stars, const TriangleStrip& strip, Obstacles* obstacles) 
     return path;
   }
 
-  Strip strip(stars, path.last, portals, obstacles);
+  Funnel funnel(stars, path.last, portals, obstacles);
   if (path.ending.kind == Ending::kPoint) {
-    strip.lead_to(path.ending, path.legs);
+    funnel.lead_to(path.ending, path.legs);
     return path;
   }
-  const Crossing foot = strip.foot();
+  const Crossing foot = funnel.foot();
   if (foot.t > kStraight && foot.t < 1 - kStraight) {
-    strip.lead_to(foot, path.legs);
+    funnel.lead_to(foot, path.legs);
     if (!path.legs.back().crossings.empty()) {
       path.legs.back().crossings.back() = foot;
       path.ending.point = position(stars, foot);
