@@ -8,7 +8,7 @@
 #include "bench/json.h"
 #include "bench/plot.h"
 #include "bench/tables.h"
-#include "core/api/paths.h"
+#include "core/api/overwrite_check.h"
 #include "io/system/staging.h"
 #include "tools/cli/console.h"
 
@@ -20,8 +20,8 @@ class ReportFile {
  public:
   ReportFile(const Plan& plan, const io::Path& path) {
     if (path.empty()) return;
-    cli::require_apart(plan.input, path);
-    cli::require_apart(plan.reference, path);
+    require_apart(plan.input, path);
+    require_apart(plan.reference, path);
     if (is_directory(path)) io::throw_system_error("write", path.string(), EISDIR);
     staged_.emplace(path);
   }

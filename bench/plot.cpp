@@ -31,7 +31,7 @@ constexpr std::string_view kHeading = "font-size='13' font-weight='bold'";
 constexpr std::string_view kCentred = "font-size='11' text-anchor='middle'";
 constexpr std::string_view kFlushRight = "font-size='11' text-anchor='end'";
 
-double mebibytes(uint64_t bytes) { return static_cast<double>(bytes) / io::kMiB; }
+double in_mebibytes(uint64_t bytes) { return static_cast<double>(bytes) / io::kMiB; }
 
 /// 1, 2 or 5 times a power of ten, making at most `steps` steps.
 double round_step(double range, double steps) {
@@ -50,14 +50,14 @@ class MemoryChart {
         run_(run),
         top_(top),
         bottom_(top + kChartHeight),
-        ceiling_(1.08 * mebibytes(std::max(run.budget, run.usage.peak_bytes))) {}
+        ceiling_(1.08 * in_mebibytes(std::max(run.budget, run.usage.peak_bytes))) {}
 
   void draw() {
     draw_stages();
     draw_axes();
     draw_area(kMapped, [](const MemorySample& sample) { return sample.resident(); });
     draw_area(kAnonymous, [](const MemorySample& sample) { return sample.anonymous; });
-    const double budget = y(mebibytes(run_.budget));
+    const double budget = y(in_mebibytes(run_.budget));
     svg_.line({kLeft, budget}, {kRight, budget}, kBudget);
   }
 
@@ -104,7 +104,7 @@ class MemoryChart {
   void draw_area(std::string_view style, uint64_t (*bytes_of)(const MemorySample&)) {
     std::vector<Position> outline{{kLeft, bottom_}};
     for (const MemorySample& sample : thin(run_.usage.samples, kRight - kLeft)) {
-      outline.push_back({x(sample.seconds), y(mebibytes(bytes_of(sample)))});
+      outline.push_back({x(sample.seconds), y(in_mebibytes(bytes_of(sample)))});
     }
     outline.push_back({outline.back().x, bottom_});
     svg_.polygon(outline, style);
@@ -157,7 +157,7 @@ double draw_peers(Svg& svg, const std::string& title, const Case& measured, bool
     rows.insert(rows.begin(), {"isofront", own->usage, 0, own->usage.seconds, own->error});
   }
   const auto values_of = [](const PeerRun& row) {
-    return std::array{row.solve_seconds, mebibytes(row.usage.peak_bytes),
+    return std::array{row.solve_seconds, in_mebibytes(row.usage.peak_bytes),
                       row.error ? row.error->mean_relative_error() : 0};
   };
   std::array<double, 3> largest{};

@@ -8,3 +8,22 @@ target_compile_definitions(isofront_core PUBLIC
 target_link_libraries(isofront_core
   PUBLIC isofront_io
   PRIVATE PkgConfig::hwy)
+
+# libisofront.so exports what the public headers mark with ISOFRONT_EXPORT, and nothing else.
+add_library(isofront_library SHARED EXCLUDE_FROM_ALL $<TARGET_OBJECTS:isofront_core>)
+add_library(isofront::isofront ALIAS isofront_library)
+target_compile_features(isofront_library PUBLIC cxx_std_20)
+target_include_directories(isofront_library INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/core/include>
+  $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
+target_link_libraries(isofront_library PRIVATE isofront_core)
+target_link_options(isofront_library PRIVATE
+  LINKER:--version-script=${PROJECT_SOURCE_DIR}/tools/cmake/exports.map,--no-undefined,--as-needed)
+# Before 1.0, every minor version may change the layout of the options.
+set_target_properties(isofront_library PROPERTIES
+  OUTPUT_NAME isofront EXPORT_NAME isofront LINKER_LANGUAGE CXX
+  LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+include(GenerateExportHeader)
+generate_export_header(isofront_library BASE_NAME isofront
+  EXPORT_FILE_NAME ${PROJECT_BINARY_DIR}/include/isofront/export.h)

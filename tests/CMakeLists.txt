@@ -16,7 +16,7 @@ function(add_test_program name)
     PROPERTIES TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endfunction()
 
-set(ISOFRONT_TEST_FILES "" CACHE STRING "Build only these test sources, such as tests/io/lists_test.cpp")
+set(ISOFRONT_TEST_FILES "" CACHE STRING "Build only these test sources, such as tests/io/fields/lists_test.cpp")
 if(ISOFRONT_TEST_FILES)
   list(TRANSFORM ISOFRONT_TEST_FILES PREPEND ${PROJECT_SOURCE_DIR}/ REGEX "^[^/]" OUTPUT_VARIABLE tests)
 else()
@@ -27,7 +27,7 @@ if(NOT ISOFRONT_BENCH)
 endif()
 
 # The programs' tests are a program of their own, so that work on the library need not build them.
-set(of_programs "/tests/(tools/[^/]*|bench/measure_test\\.cpp|bench/bench_command_test\\.cpp)$")
+set(of_programs "/tests/(tools/.*|bench/measure_test\\.cpp|bench/bench_command_test\\.cpp)$")
 set(library_tests ${tests})
 set(program_tests ${tests})
 list(FILTER library_tests EXCLUDE REGEX ${of_programs})

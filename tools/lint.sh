@@ -27,10 +27,10 @@ tidy() {
     --extra-arg=-fno-caret-diagnostics --extra-arg=-fno-openmp "$@"
 }
 
-# Every source is in one of these groups (tools/cmake/unity.cmake).
-grep -oP '"file": "\K.*/lint_\w+\.dir/Unity/.*\.cxx' build/lint/compile_commands.json | tidy
+# Every source is in one of these batches (tools/cmake/unity.cmake).
+grep -oP '"file": "\K.*/lint_sources\.dir/Unity/.*\.cxx' build/lint/compile_commands.json | tidy
 
-# This check sees only the file that it is given, not those which a group includes.
+# This check sees only the file that it is given, not those which a batch includes.
 grep -rlE --include='*.cpp' '^ *namespace \w+ =' "${folders[@]}" |
   tidy --checks='-*,misc-unused-alias-decls'
 

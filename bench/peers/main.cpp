@@ -6,7 +6,7 @@
 
 #include "bench/peers/heat_method.h"
 #include "bench/peers/mesh_arrays.h"
-#include "core/api/values.h"
+#include "core/api/parse_values.h"
 #include "io/fields/write_distances.h"
 #include "isofront/error.h"
 #include "tools/cli/console.h"
@@ -25,7 +25,7 @@ void solve_and_time(std::string_view method, const io::Path& arrays, const io::P
   reference::Mesh mesh = read_mesh_arrays(arrays);
   std::vector<uint32_t> sources;
   for (const char* word : source_words) {
-    sources.push_back(cli::parse_count("SOURCE", word, 0));
+    sources.push_back(parse_count("SOURCE", word, 0));
     if (sources.back() >= mesh.points.size())
       throw Error(fmt::format("there is no vertex {}", word));
   }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/api/settings.h"
 #include "core/store/regions.h"
 #include "core/stream/build_stream.h"
 
@@ -36,6 +37,7 @@ CreateBlocks temporary_files(Workspace& work) {
 std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
                                       const io::Path& directory, Workspace& work) {
+  check_options(options);
   const bool one_disk = io::same_disk(directory, work.scratch().directory);
   const uint64_t cache_disk = kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex);
   const uint64_t scratch_disk =

@@ -1,39 +1,17 @@
-#include "isofront/render.h"
-
+// The public `render`.
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "core/api/pipeline.h"
+#include "core/api/settings.h"
 #include "core/render/picture.h"
 #include "io/fields/write_distances.h"
 
 namespace isofront {
 namespace {
 
-/// A sample's column and row take 16 bits each.
-constexpr unsigned kLeastSide = 16;
-constexpr unsigned kMostSide = 16384;
-/// Beyond this, depths in floats no longer tell the layers apart.
-constexpr double kMostZoom = 1000;
-constexpr double kLeastZoom = 0.1;
-constexpr unsigned kMostIsolines = 1000;
-
-void check_range(std::string_view flag, double value, double least, double most) {
-  if (value >= least && value <= most) return;
-  throw UsageError(fmt::format("{} takes numbers from {} to {}, not {}", flag, least, most, value));
-}
-
 void check_request(const io::Path& surface, const io::Path& distances, const io::Path& picture,
                    const RenderOptions& options) {
-  check_range("--size", options.width, kLeastSide, kMostSide);
-  check_range("--size", options.height, kLeastSide, kMostSide);
-  check_range("--elevation", options.elevation.value_or(0), -90, 90);
-  check_range("--zoom", options.zoom, kLeastZoom, kMostZoom);
-  check_range("--isolines", options.isolines, 0, kMostIsolines);
-  if (!std::isfinite(options.azimuth.value_or(0))) {
-    throw UsageError("--azimuth takes a finite angle in degrees");
-  }
+  check_options(options);
   if (io::extension_of(picture) != ".png") {
     throw UsageError(fmt::format("cannot draw to {}: end its name with .png", picture.string()));
   }

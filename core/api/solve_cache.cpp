@@ -6,6 +6,7 @@
 
 #include "core/api/pipeline.h"
 #include "core/api/results.h"
+#include "core/api/settings.h"
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
 
@@ -66,6 +67,7 @@ std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream
   const MeshStore& store = *cache.store;
   const FileOrder::Labels labels = labels_for(stream.sources(), options);
   Report report{store.info(), describe(cache, stream)};
+  report.method = Method::kHeat;
   FileOrder order(store, options.max_distance, labels, work);
   {
     const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
@@ -89,10 +91,6 @@ std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream
 
 void check_query(const Sources& sources, const SolveOptions& options) {
   check_options(options);
-  if (!(options.max_distance >= 0)) {
-    throw UsageError(
-        fmt::format("the largest distance must be 0 or more, not {}", options.max_distance));
-  }
   check_sources({.points = sources.points}, 0);
 }
 

@@ -12,8 +12,8 @@ namespace {
 
 /// A slice is filled in random order, so it should fit in the processor's cache.
 constexpr size_t kMostSliceValues = size_t{1} << 21;
-constexpr double kSliceShare = 0.25;
-constexpr double kBucketShare = 0.04;
+constexpr double kOrderSliceShare = 0.25;
+constexpr double kOrderBucketShare = 0.04;
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
 
 size_t slice_values(size_t bytes) {
@@ -69,11 +69,11 @@ FileOrder::FileOrder(const MeshStore& store, double max_distance, Labels labels,
       work_(work),
       max_distance_(max_distance),
       wanted_(labels),
-      slice_bits_(std::countr_zero(slice_values(work.working_set(kSliceShare)))),
+      slice_bits_(std::countr_zero(slice_values(work.working_set(kOrderSliceShare)))),
       distances_(work.scratch(), ((store.vertices() - 1) >> slice_bits_) + 1,
-                 work.working_set(kBucketShare)) {
+                 work.working_set(kOrderBucketShare)) {
   if (labels == Labels::kAdded) {
-    labels_.emplace(work.scratch(), distances_.count(), work.working_set(kBucketShare / 2));
+    labels_.emplace(work.scratch(), distances_.count(), work.working_set(kOrderBucketShare / 2));
   }
 }
 

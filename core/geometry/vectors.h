@@ -44,6 +44,13 @@ struct Box {
     }
   }
 
+  /// Halved, so that it cannot overflow.
+  [[nodiscard]] double half_extent(size_t axis) const { return high[axis] / 2 - low[axis] / 2; }
+  [[nodiscard]] uint32_t longest_axis() const {
+    const uint32_t axis = half_extent(1) > half_extent(0) ? 1 : 0;
+    return half_extent(2) > half_extent(axis) ? 2 : axis;
+  }
+
   /// 0 inside the box, and infinite from an empty one.
   [[nodiscard]] double squared_distance(const Point& point) const {
     Point gap{};

@@ -1,9 +1,5 @@
 #include "core/ingest/ingest.h"
 
-#include <fmt/core.h>
-
-#include <cmath>
-
 #include "core/ingest/arrays.h"
 #include "core/ingest/polygons.h"
 #include "core/ingest/weld.h"
@@ -24,9 +20,6 @@ io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace&
 
 SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Workspace& work,
                         uint64_t disk_per_vertex) {
-  if (weld && !(*weld >= 0 && std::isfinite(*weld))) {
-    throw UsageError(fmt::format("--weld takes a finite distance of 0 or more, not {}", *weld));
-  }
   SpilledMesh mesh(work.scratch());
   bool repeats_points = false;
   if (const auto* arrays = std::get_if<MeshView>(&input)) {

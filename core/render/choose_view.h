@@ -4,7 +4,7 @@
 #include "core/render/camera.h"
 #include "core/render/find_sources.h"
 #include "core/render/sketch.h"
-#include "isofront/render.h"
+#include "isofront/isofront.h"
 
 namespace isofront {
 

@@ -6,7 +6,7 @@
 namespace isofront {
 namespace {
 
-constexpr double kSortShare = 0.1;
+constexpr double kZeroSortShare = 0.1;
 constexpr uint64_t kExpectedZeros = 1U << 16U;
 /// As shares of a face's size: how far outside it a source on its edge may seem, and how far the
 /// distances may be off. That is little more than float rounding, so they do not agree by chance.
@@ -43,7 +43,7 @@ std::optional<Point> trilaterate(const std::array<Point, 3>& corners,
 }  // namespace
 
 SourceFinder::SourceFinder(Workspace& work)
-    : zeros_(work.scratch(), kExpectedZeros, work.working_set(kSortShare)),
+    : zeros_(work.scratch(), kExpectedZeros, work.working_set(kZeroSortShare)),
       found_{io::Spill<SourceMark>(work.scratch())} {}
 
 void SourceFinder::add(const SurfacePatch& patch, std::span<const float> distances) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/store/mesh_store.h"
-#include "isofront/render.h"
+#include "isofront/isofront.h"
 
 namespace isofront {
 

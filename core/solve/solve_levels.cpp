@@ -1,7 +1,5 @@
 #include "core/solve/solve_levels.h"
 
-#include <fmt/core.h>
-
 #include "core/solve/admm/heat_targets.h"
 #include "core/solve/constraints/loops.h"
 #include "core/solve/heat/gauss_seidel.h"
@@ -9,16 +7,6 @@
 
 namespace isofront {
 namespace {
-
-void require_range(const char* name, double value, double least, double most) {
-  if (value >= least && value <= most) return;
-  throw UsageError(
-      fmt::format("{} must be between {:g} and {:g}, not {:g}", name, least, most, value));
-}
-
-void require(bool condition, const char* otherwise) {
-  if (!condition) throw UsageError(otherwise);
-}
 
 bool has_constraints(const SolveOptions& options) {
   return options.cycle_constraints || options.source_constraints;
@@ -58,27 +46,6 @@ Convergence solve_as_printed(PagedStream& levels, const SolveOptions& options,
 }
 
 }  // namespace
-
-void check_options(const SolveOptions& options) {
-  // Beyond 100 the tolerance that the heat needs is lost in the rounding of floats.
-  require_range("the smoothing", options.smoothing, 0.01, 100);
-  require_range("the penalty", options.penalty, 1e-6, 1e12);
-  require_range("the number of ADMM iterations", options.admm_iterations, 0, 1e6);
-  require_range("the number of heat sweeps", options.heat_sweeps, 1, 1e9);
-  require_range("the heat tolerance", options.heat_tolerance, 0, 1e6);
-  require_range("the ADMM tolerance", options.admm_tolerance, 0, 1e6);
-  require_range("the heat's check interval", options.heat_check_interval, 1, UINT32_MAX);
-  require_range("ADMM's check interval", options.admm_check_interval, 1, UINT32_MAX);
-
-  const SolveOptions unset;
-  require(options.preset == Preset::kPaper ||
-              (options.heat_sweeps == unset.heat_sweeps && options.heat_tolerance == 0 &&
-               options.heat_check_interval == unset.heat_check_interval),
-          "heat sweeps, a heat tolerance and its check interval belong to the paper preset, since "
-          "the default's heat always converges; add --preset paper, or leave them out");
-  require(options.admm_iterations > 0 || (options.admm_tolerance == 0 && !has_constraints(options)),
-          "constraints and an ADMM tolerance need ADMM; raise --admm-iterations above 0");
-}
 
 size_t least_solve_budget(const LevelStream& stream) {
   return Scheduler::least_budget(stream.count(), stream.task_bytes());

@@ -7,9 +7,6 @@
 
 namespace isofront {
 
-/// Throws `UsageError` for a value outside its range, or one that the preset has no use for.
-void check_options(const SolveOptions& options);
-
 /// The least budget for `solve_levels`, beside the tables of the store and the stream.
 size_t least_solve_budget(const LevelStream& stream);
 

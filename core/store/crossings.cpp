@@ -8,7 +8,7 @@ namespace isofront {
 namespace {
 
 /// The share of the budget for each of the two sets of buckets.
-constexpr double kBucketShare = 0.05;
+constexpr double kCrossingBucketShare = 0.05;
 
 struct FiledTriangle {
   StoreTriangle triangle;
@@ -22,7 +22,7 @@ void write_crossings(const CrossingRuns& runs, const Partition& patches, io::Blo
   // A bucket per patch would outgrow the budget, so they are distributed twice, into √n buckets
   // each.
   const auto width = static_cast<uint32_t>(std::sqrt(patches.count())) + 1;
-  io::Buckets<FiledTriangle> groups(work.scratch(), width, work.working_set(kBucketShare));
+  io::Buckets<FiledTriangle> groups(work.scratch(), width, work.working_set(kCrossingBucketShare));
   runs([&](std::span<const StoreTriangle> run) {
     for (const StoreTriangle& triangle : run) {
       std::array<uint32_t, 3> of{};
@@ -34,7 +34,7 @@ void write_crossings(const CrossingRuns& runs, const Partition& patches, io::Blo
     }
   });
 
-  io::Buckets<StoreTriangle> members(work.scratch(), width, work.working_set(kBucketShare));
+  io::Buckets<StoreTriangle> members(work.scratch(), width, work.working_set(kCrossingBucketShare));
   for (uint32_t patch = 0; patch < patches.count(); ++patch) {
     if (patch % width == 0) {
       groups.drain(patch / width, [&](std::span<FiledTriangle> run) {

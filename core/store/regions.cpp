@@ -15,7 +15,7 @@ constexpr size_t kMostRegionVertices = size_t{1} << 19;
 /// Gives regions whose sizes vary by about 6%.
 constexpr size_t kSamplesPerRegion = 256;
 /// The share of the budget for each set of buckets, and for a slice of the join's table.
-constexpr double kBucketShare = 0.125;
+constexpr double kRegionBucketShare = 0.125;
 constexpr double kSliceShare = 0.6;
 
 /// Calls `task(begin, end)` in parallel on parts of a run of `count` records.
@@ -122,7 +122,7 @@ class TriangleJoin {
             std::min<uint64_t>(region_of.size(), work.working_set(kSliceShare) / sizeof(uint32_t)),
             "renumbering faces"),
         waiting_(work.scratch(), io::divide_up(region_of.size(), table_.size()),
-                 work.working_set(kBucketShare / 2)) {
+                 work.working_set(kRegionBucketShare / 2)) {
     for (uint32_t r = 0; r < regions.ranges.count(); ++r)
       next_id_.push_back(regions.ranges.first(r));
   }
@@ -215,10 +215,11 @@ class TriangleJoin {
 }  // namespace
 
 size_t least_region_budget(uint64_t vertices) {
-  // regions × least chunk ≤ kBucketShare × budget, for regions = vertices × kBudgetPerVertex /
-  // budget.
+  // regions × least chunk ≤ kRegionBucketShare × budget, for regions = vertices × kBudgetPerVertex
+  // / budget.
   const double buffers =
-      static_cast<double>(vertices * io::Buckets<PlacedVertex>::kLeastChunkBytes) / kBucketShare;
+      static_cast<double>(vertices * io::Buckets<PlacedVertex>::kLeastChunkBytes) /
+      kRegionBucketShare;
   return static_cast<size_t>(
       std::max(std::sqrt(buffers * kBudgetPerVertex), buffers / kMostRegionVertices));
 }
@@ -228,8 +229,8 @@ Regions distribute_into_regions(io::Spill<Point> points, io::Spill<Triangle> tri
   work.expect(points.size() + triangles.size());
   const RegionTree tree(points, work);
   Regions regions{{},
-                  {work.scratch(), tree.regions(), work.working_set(kBucketShare)},
-                  {work.scratch(), tree.regions(), work.working_set(kBucketShare)}};
+                  {work.scratch(), tree.regions(), work.working_set(kRegionBucketShare)},
+                  {work.scratch(), tree.regions(), work.working_set(kRegionBucketShare)}};
   const io::Spill<uint32_t> region_of = distribute_vertices(std::move(points), tree, regions, work);
   TriangleJoin(region_of, regions, work).run(std::move(triangles));
   return regions;

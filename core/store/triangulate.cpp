@@ -18,8 +18,8 @@ namespace {
 constexpr double kCrossingShare = 0.05;
 constexpr double kThreadShare = 0.3;
 /// What a patch's task allocates per vertex and per face, beyond a `DelaunayPart`.
-constexpr size_t kTaskBytesPerVertex = 96;
-constexpr size_t kTaskBytesPerFace = 24;
+constexpr size_t kFlipBytesPerVertex = 96;
+constexpr size_t kFlipBytesPerFace = 24;
 
 /// A triangle with corners in several patches. It visits their regions in turn and collects each
 /// corner there; until then a corner's id is its `RegionId`.
@@ -127,7 +127,7 @@ class Triangulator {
     }
     work_.execute([&] { cut_patches(region, 0, patches); });
     work_.parallel_for(
-        patches, work_.working_set(kThreadShare), most * kTaskBytesPerVertex, [&](size_t p) {
+        patches, work_.working_set(kThreadShare), most * kFlipBytesPerVertex, [&](size_t p) {
           sort_along_curve(region.vertices_of(p, p + 1));
           for (uint32_t v = region.patches.first(p); v < region.patches.first(p + 1); ++v) {
             region.position[region.vertices[v].arrival] = v;
@@ -260,8 +260,8 @@ class Triangulator {
     size_t most_faces = 0;
     for (const auto& triangles : region.triangles)
       most_faces = std::max(most_faces, triangles.size());
-    const size_t task_bytes = most_faces * (DelaunayPart::kBytesPerFace + kTaskBytesPerFace) +
-                              work_.granularity().patch_vertices * kTaskBytesPerVertex / 2;
+    const size_t task_bytes = most_faces * (DelaunayPart::kBytesPerFace + kFlipBytesPerFace) +
+                              work_.granularity().patch_vertices * kFlipBytesPerVertex / 2;
     const auto task = [&](size_t p) {
       const auto patch = std::make_shared<PatchResult>(unit_);
       finish_patch(region, p, *patch);

@@ -13,7 +13,6 @@ namespace {
 constexpr size_t kTableBytesPerBlock = 512;
 /// How many blocks a patch is cut into, with some to spare.
 constexpr size_t kBlocksPerPatch = 5;
-constexpr size_t kPrefetchBlocks = 32;
 
 /// Sums the blocks' level sizes, holding one band's at a time.
 class LevelTally {

@@ -13,6 +13,9 @@
 
 namespace isofront {
 
+/// How far ahead a pass over the blocks asks the disk to read.
+inline constexpr size_t kPrefetchBlocks = 32;
+
 struct BlockInfo {
   uint32_t owned = 0;
   uint32_t halo = 0;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
-std::string_view without_comment(std::string_view line) { return line.substr(0, line.find('#')); }
+std::string_view before_comment(std::string_view line) { return line.substr(0, line.find('#')); }
 
 /// The count that `text` holds, in digits alone.
 std::optional<uint64_t> lone_count(std::string_view text) {
@@ -35,7 +35,7 @@ std::optional<uint64_t> sparse_count(std::string_view head) {
 /// The positive count on the first line that has anything: ParaHeat's, or just a whole distance.
 std::optional<uint64_t> leading_count(std::string_view head) {
   skip_comments(head);
-  const std::optional<uint64_t> count = lone_count(without_comment(take_line(head)));
+  const std::optional<uint64_t> count = lone_count(before_comment(take_line(head)));
   return count == 0U ? std::nullopt : count;
 }
 
@@ -48,7 +48,7 @@ struct Census {
     Census census;
     LineReader lines(source);
     while (const std::optional<std::string_view> line = lines.next()) {
-      std::string_view text = without_comment(*line);
+      std::string_view text = before_comment(*line);
       const std::string_view word = take_word(text);
       if (word.empty() || ++census.values == 1) continue;
       const double value = parse_number(word).value_or(0);
@@ -238,7 +238,7 @@ class DistanceReader::State {
   /// The next line that has more than a comment.
   std::optional<std::string_view> next_line() {
     while (const std::optional<std::string_view> line = lines_.next()) {
-      const std::string_view text = without_comment(*line);
+      const std::string_view text = before_comment(*line);
       if (!std::ranges::all_of(text, is_space)) return text;
     }
     return {};

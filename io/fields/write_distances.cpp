@@ -22,13 +22,13 @@ namespace {
 static_assert(std::endian::native == std::endian::little, "the .npy header says '<f4'");
 
 using Form = DistanceWriter::Form;
-enum Column : uint8_t { kIndex = 1, kDistance = 2, kLabel = 4 };
+enum ListColumn : uint8_t { kIndex = 1, kDistance = 2, kLabel = 4 };
 
 /// The shortest form of a float is at most "-1.23456789e-38", and a separator follows it.
 constexpr size_t kLongestCell = 16;
 constexpr size_t kTypicalCell = 12;
 
-bool has(Form form, Column column) { return (static_cast<uint8_t>(form) & column) != 0; }
+bool has(Form form, ListColumn column) { return (static_cast<uint8_t>(form) & column) != 0; }
 
 bool names_text(const Path& path, Form form) {
   const std::string extension = extension_of(path);

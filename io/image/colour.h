@@ -6,7 +6,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "isofront/render.h"
+#include "isofront/isofront.h"
 
 namespace isofront {
 

@@ -54,9 +54,9 @@ class RecentPoints {
   Array<Entry> entries_;
 };
 
-enum : uint8_t { kVertex, kFacet, kEndLoop, kEndFacet, kSolid, kEndSolid, kEnd };
+enum : uint8_t { kStlVertex, kFacet, kEndLoop, kEndFacet, kSolid, kEndSolid, kEnd };
 
-constexpr std::array kKeywords{
+constexpr std::array kStlKeywords{
     Keyword{"vertex"},
     Keyword{"facet"},
     Keyword{"endloop"},
@@ -76,7 +76,7 @@ class AsciiStlReader {
       : source_(source), sink_(sink), recent_(source, sink), corners_(source.budget(), "a facet") {}
 
   void read() {
-    const TextEnd end = scan_rows(source_, {.keywords = kKeywords, .rows_share_lines = true}, 1,
+    const TextEnd end = scan_rows(source_, {.keywords = kStlKeywords, .rows_share_lines = true}, 1,
                                   [this](const Row& row) { read_row(row); });
     if (in_solid_) {
       source_.fail(Place::line(end.line),
@@ -90,7 +90,7 @@ class AsciiStlReader {
     const Place place = Place::line(row.line);
     const bool after_end = std::exchange(last_keyword_, row.keyword) == kEnd;
     switch (row.keyword) {
-      case kVertex:
+      case kStlVertex:
         in_solid_ = true;
         corners_.push(recent_.index_of(sink_.point_from(row.numbers, place), place));
         return sink_.check_face_size(corners_.size(), place);

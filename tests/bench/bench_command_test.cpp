@@ -1,7 +1,7 @@
 // The real `isofront-bench` process. Times are never asserted, only what must hold at any speed.
 #include <nlohmann/json.hpp>
 
-#include "tests/tools/command_fixture.h"
+#include "tests/tools/cli/command_fixture.h"
 
 namespace isofront::test {
 namespace {

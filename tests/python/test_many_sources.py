@@ -81,7 +81,7 @@ def test_an_interrupted_matrix_resumes(cache: isofront.Cache, folder: Path) -> N
 
 
 @pytest.mark.parametrize(
-    "change", [{"sources": [2, 1]}, {"targets": [1]}, {"smoothing": 2}, {"memory": "64M"}]
+    "change", [{"sources": [2, 1]}, {"targets": [1]}, {"max_distance": 9}, {"memory": "64M"}]
 )
 def test_another_job_is_not_resumed(cache: isofront.Cache, change: dict[str, Any]) -> None:
     interrupted(cache, sources=[1, 2])

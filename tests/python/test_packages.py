@@ -27,7 +27,8 @@ def check_command(program: Path) -> None:
 
 def check_installation(prefix: Path) -> None:
     """Builds and runs the example of docs/cpp.md as a project of its own."""
-    assert [path.name for path in (prefix / "include").rglob("*.*")] == ["isofront.h"]
+    headers = sorted(path.name for path in (prefix / "include").rglob("*.*"))
+    assert headers == ["error.h", "export.h", "isofront.h"]
     names = {"cmake": "CMakeLists.txt", "cpp": "main.cpp"}
     for language, _, code in examples_in(ROOT / "docs" / "cpp.md"):
         Path(names[language]).write_text(code)
@@ -49,7 +50,7 @@ def test_a_project_builds_against_the_install_tree(folder: Path) -> None:
 def test_the_library_exports_its_header_and_no_more() -> None:
     symbols = run("nm", "-DC", "--defined-only", BUILD / "lib" / "libisofront.so")
     functions = re.findall(r" [TW] ([^(\n]+)", symbols)
-    header = (BUILD / "include" / "isofront" / "isofront.h").read_text()
+    header = (ROOT / "core" / "include" / "isofront" / "isofront.h").read_text()
     declared = re.findall(r"^\w.* (\w+)\(", header, re.MULTILINE)
     assert "solve" in declared
     assert sorted(functions) == sorted(f"isofront::{name}" for name in declared)

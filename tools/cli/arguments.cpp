@@ -1,6 +1,6 @@
 #include "tools/cli/arguments.h"
 
-#include "core/api/parameters.h"
+#include "core/api/settings.h"
 #include "io/memory/budget.h"
 #include "tools/cli/flags.h"
 
@@ -13,36 +13,27 @@ constexpr const char* kDistancesHelp =
     "The distances: .npy (float32), .txt (a value a line), or with the mesh as .ply or .vtu";
 constexpr const char* kCacheHelp = "A directory that preprocess wrote; it is only read";
 
-/// The solver's flags change what a preset or a parameter file gives, whatever their order.
-struct SolverFlags {
-  std::optional<Preset> preset;
-  std::vector<std::function<void(SolveOptions&)>> changes;
-
-  void apply(Arguments& to) const {
-    if (!to.parameter_file.empty()) {
-      if (preset == Preset::kDefault) {
-        throw UsageError("--params implies --preset paper, so it cannot go with --preset default");
-      }
-      Parameters parameters = read_parameters(to.parameter_file);
-      to.solve = parameters.options;
-      if (to.sources.empty() && to.source_files.empty()) {
-        to.sources.vertices = std::move(parameters.sources);
-      }
-    } else if (preset == Preset::kPaper) {
-      to.solve = SolveOptions::paper();
-    }
-    for (const auto& change : changes) change(to.solve);
+OptionValue parse_option(const Option& option, std::string_view text) {
+  switch (option.field.kind) {
+    case OptionKind::kCount:
+      return parse_count(option.flag, text,
+                         static_cast<unsigned>(std::max(0.0, option.range.least)));
+    case OptionKind::kNumber:
+      return parse_number(option.flag, text);
+    case OptionKind::kChoice:
+      return ChoiceIndex{parse_choice(option.flag, text, option.placeholder)};
+    default:
+      if (text.empty()) throw UsageError(fmt::format("{} is an empty name", option.flag));
+      return std::filesystem::path(text);
   }
-};
-
-auto count_from(unsigned least) {
-  return [least](auto flag, auto text) { return parse_count(flag, text, least); };
 }
 
-template <class Enum>
-auto choice_of(const char* names) {
-  return
-      [names](auto flag, auto text) { return static_cast<Enum>(parse_choice(flag, text, names)); };
+/// Empty for anything but a number.
+std::string shown_default(const Option& option) {
+  const OptionValue value = option.default_value();
+  if (const auto* count = std::get_if<unsigned>(&value)) return std::to_string(*count);
+  if (const auto* number = std::get_if<double>(&value)) return fmt::format("{}", *number);
+  return "";
 }
 
 /// Declares one command's flags, a group at a time.
@@ -94,73 +85,33 @@ class Flags {
 
   Flags& weld() {
     group("Mesh");
-    add_value(app_, "--weld", "TOLERANCE", "Join vertices this close; 0 joins equal positions",
-              [&to = to_](auto flag, auto& text) {
-                to.preprocess.weld = parse_non_negative(flag, text);
-              });
+    add_option(option_called("weld"));
     return *this;
   }
 
   Flags& preprocessing() {
-    weld();
-    app_.add_flag_callback(
-        "--no-delaunay", [&to = to_] { to.preprocess.delaunay = false; },
-        "Flip no edges; obtuse triangles then cost accuracy");
-    add_choice("--compress", "none|zstd", "How the cache's blocks are stored",
-               to_.preprocess.compression);
-    return *this;
+    group("Mesh");
+    return add_options(OptionGroup::kMesh);
   }
 
-  Flags& solver(SolverFlags& flags) {
-    solver_ = &flags;
+  Flags& solver() {
     group("Solver");
-    add_choice("--preset", "default|paper", "paper is the method as Tao et al. print it",
-               flags.preset);
-    add_path(app_, "--params", "FILE", "ParaHeat's parameter file; implies --preset paper",
-             to_.parameter_file);
-    add_solver("--formulation", "edge|face", "What ADMM optimises", &SolveOptions::formulation,
-               choice_of<Formulation>("edge|face"));
-    add_solver("--smoothing", "M", "Scales the diffusion time; more is smoother and slower",
-               &SolveOptions::smoothing, parse_positive);
-    add_solver("--heat-sweeps", "K", "The paper preset's Gauss-Seidel sweeps, at most",
-               &SolveOptions::heat_sweeps, count_from(1));
-    add_solver("--heat-tolerance", "EPS", "Ends those sweeps at this residual",
-               &SolveOptions::heat_tolerance, parse_non_negative);
-    add_solver("--heat-check-interval", "N", "Sweeps between two checks of it",
-               &SolveOptions::heat_check_interval, count_from(1));
-    add_solver("--admm-iterations", "N", "Make the gradients integrable; 10 in the paper preset",
-               &SolveOptions::admm_iterations, count_from(0));
-    add_solver("--admm-tolerance", "EPS", "Ends those iterations at these residuals",
-               &SolveOptions::admm_tolerance, parse_non_negative);
-    add_solver("--admm-check-interval", "N", "Iterations between two checks of them",
-               &SolveOptions::admm_check_interval, count_from(1));
-    add_solver("--penalty", "MU", "ADMM's penalty", &SolveOptions::penalty, parse_positive);
-    add_switch("--cycle-constraints", "No integral round a handle or a hole",
-               &SolveOptions::cycle_constraints, true);
-    add_switch("--source-constraints", "No integral between two sources",
-               &SolveOptions::source_constraints, true);
-    return *this;
+    add_options(OptionGroup::kSolver);
+    group("Heat method (each implies --method heat)");
+    return add_options(OptionGroup::kHeat);
   }
 
-  /// After `solver`.
   Flags& radius() {
     group("Results");
-    add_solver("--max-distance", "R", "Solve only this far; all beyond is at infinity",
-               &SolveOptions::max_distance, parse_non_negative);
-    return *this;
+    return add_options(OptionGroup::kRadius);
   }
 
   Flags& results() {
-    radius();
-    add_solver("--labels", "FILE", "Each vertex's nearest source: .npy (int32) or .txt",
-               &SolveOptions::label_file, [](auto flag, auto text) {
-                 if (text.empty()) throw UsageError(fmt::format("{} is an empty name", flag));
-                 return std::filesystem::path(text);
-               });
-    constexpr const char* kLayouts = "dense|sparse|paraheat";
-    add_solver("--layout", kLayouts, "sparse lists the finite distances with their indices",
-               &SolveOptions::layout, choice_of<Layout>(kLayouts));
-    add_switch("--sparse", "Short for --layout sparse", &SolveOptions::layout, Layout::kSparse);
+    radius().add_options(OptionGroup::kResults);
+    const auto sparse = [&given = to_.given] {
+      given.add(option_called("layout"), static_cast<ChoiceIndex>(Layout::kSparse), "--sparse");
+    };
+    app_.add_flag_callback("--sparse", sparse, "Short for --layout sparse");
     return *this;
   }
 
@@ -173,24 +124,14 @@ class Flags {
   }
 
   Flags& picture() {
-    RenderOptions& render = to_.render;
     add_path(app_, "DISTANCES", "", ".npy or .txt, in any layout", to_.field)->required();
     group("Picture");
-    add_value(app_, "--size", "WxH", "In pixels", [&render](auto flag, auto& text) {
+    add_value(app_, "--size", "WxH", "In pixels", [&given = to_.given](auto flag, auto& text) {
       const auto size = parse_size(flag, text);
-      render.width = size[0];
-      render.height = size[1];
-    })->default_str(fmt::format("{}x{}", render.width, render.height));
-    add_number("--azimuth", "DEGREES", "The camera's angle round the up axis", render.azimuth);
-    add_number("--elevation", "DEGREES", "Its angle above the horizon", render.elevation);
-    add_choice("--up", "x|y|z", "The axis that points up", render.up);
-    add_number("--zoom", "FACTOR", "1 shows the whole mesh", render.zoom);
-    add_count("--isolines", "About this many; 0 draws none", render.isolines, 0)
-        ->default_str(std::to_string(render.isolines));
-    add_choice("--colour-map", "lagoon|ember", "The colours of the distances", render.colour_map);
-    app_.add_flag_callback(
-        "--no-legend", [&render] { render.legend = false; }, "Draw no colour bar");
-    return *this;
+      given.add(option_called("width"), size[0], flag);
+      given.add(option_called("height"), size[1], flag);
+    })->default_str(fmt::format("{}x{}", to_.render.width, to_.render.height));
+    return add_options(OptionGroup::kPicture);
   }
 
   Flags& subdivision() {
@@ -225,55 +166,42 @@ class Flags {
     });
   }
 
-  template <class Number>
-  void add_number(const std::string& name, const std::string& type, const std::string& help,
-                  Number& value) {
-    add_value(app_, name, type, help,
-              [&value](auto flag, auto& text) { value = parse_number(flag, text); });
+  void add_option(const Option& option) {
+    const std::string flag(option.flag);
+    const std::string help(option.help);
+    GivenOptions& given = to_.given;
+    if (option.field.kind == OptionKind::kSwitch) {
+      const bool opposite = option.default_value() != OptionValue(true);
+      app_.add_flag_callback(
+          flag, [&given, &option, opposite] { given.add(option, opposite, option.flag); }, help);
+      return;
+    }
+    const auto read = [&given, &option](auto spelling, auto& text) {
+      given.add(option, parse_option(option, text), spelling);
+    };
+    add_value(app_, flag, std::string(option.placeholder), help, read)
+        ->default_str(shown_default(option));
   }
 
-  /// `names` are in the order of the enumeration.
-  template <class Choice>
-  void add_choice(const std::string& name, const char* names, const std::string& help,
-                  Choice& choice) {
-    using Enum = std::remove_cvref_t<decltype(*std::optional(choice))>;
-    add_value(app_, name, names, help, [&choice, names](auto flag, auto& text) {
-      choice = choice_of<Enum>(names)(flag, text);
-    });
-  }
-
-  template <class T, class Parse>
-  void add_solver(const std::string& name, const std::string& type, const std::string& help,
-                  T SolveOptions::*field, Parse parse) {
-    auto* option =
-        add_value(app_, name, type, help, [flags = solver_, field, parse](auto flag, auto& text) {
-          const T value = parse(flag, std::string_view(text));
-          flags->changes.emplace_back([field, value](SolveOptions& to) { to.*field = value; });
-        });
-    if constexpr (std::is_arithmetic_v<T>) option->default_str(fmt::format("{}", to_.solve.*field));
-  }
-
-  template <class T>
-  void add_switch(const std::string& name, const std::string& help, T SolveOptions::*field,
-                  T value) {
-    const auto change = [field, value](SolveOptions& to) { to.*field = value; };
-    app_.add_flag_callback(
-        name, [flags = solver_, change] { flags->changes.emplace_back(change); }, help);
+  Flags& add_options(OptionGroup wanted) {
+    for (const Option& option : option_table()) {
+      if (option.group == wanted && !option.flag.empty()) add_option(option);
+    }
+    return *this;
   }
 
   CLI::App& app_;
   Arguments& to_;
-  SolverFlags* solver_ = nullptr;
 };
 
-void declare_commands(CLI::App& app, Arguments& to, SolverFlags& solver) {
+void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kRun, "run", "Compute distances on a mesh: preprocess and solve in one",
         "scan.ply -o distances.npy --source 0,17 --memory 512M")
       .input("MESH", kMeshHelp)
       .output("OUT", kDistancesHelp)
       .sources("vertex 0")
       .preprocessing()
-      .solver(solver)
+      .solver()
       .results()
       .resources()
       .scratch();
@@ -290,7 +218,7 @@ void declare_commands(CLI::App& app, Arguments& to, SolverFlags& solver) {
       .input("CACHE", kCacheHelp)
       .output("OUT", kDistancesHelp)
       .sources("the cache's")
-      .solver(solver)
+      .solver()
       .results()
       .resources()
       .scratch();
@@ -300,7 +228,7 @@ void declare_commands(CLI::App& app, Arguments& to, SolverFlags& solver) {
       .output("PATH", "The polyline, as .obj")
       .target()
       .sources("the cache's, or the field's")
-      .solver(solver)
+      .solver()
       .radius()
       .resources()
       .scratch();
@@ -340,12 +268,14 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   CLI::App app("Geodesic distance on triangle meshes too large for memory.", "isofront");
   app.get_formatter()->column_width(28);
   app.require_subcommand(1);
-  SolverFlags solver;
-  declare_commands(app, arguments, solver);
+  declare_commands(app, arguments);
   app.set_version_flag("--version", "isofront " ISOFRONT_VERSION);
   app.footer("Example:\n  isofront run scan.ply -o distances.npy --source 17");
   if (!parse(app, argc, argv)) return std::nullopt;
-  solver.apply(arguments);
+  static_cast<Settings&>(arguments) = arguments.given.settle();
+  if (arguments.sources.empty() && arguments.source_files.empty()) {
+    arguments.sources.vertices = std::move(arguments.parameter_sources);
+  }
   return arguments;
 }
 

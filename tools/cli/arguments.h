@@ -6,8 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "isofront/isofront.h"
-#include "isofront/render.h"
+#include "core/api/settings.h"
 
 namespace isofront::cli {
 
@@ -23,7 +22,7 @@ enum class Command {
   kRender
 };
 
-struct Arguments {
+struct Arguments : Settings {
   Command command{};
   std::string command_name;
   std::filesystem::path input;
@@ -33,10 +32,7 @@ struct Arguments {
 
   Sources sources;
   std::vector<std::filesystem::path> source_files;
-  PreprocessOptions preprocess;
-  std::filesystem::path parameter_file;
-  SolveOptions solve;
-  RenderOptions render;
+  GivenOptions given;
   Resources resources;
   uint64_t target = 0;
   unsigned split = 1;

@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <chrono>
 
-#include "core/api/paths.h"
-#include "core/path/write_path.h"
-#include "core/subdivide/subdivide.h"
+#include "core/api/file_commands.h"
+#include "core/api/overwrite_check.h"
 #include "io/fields/source_list.h"
 #include "tools/cli/console.h"
 #include "tools/cli/progress.h"
@@ -41,15 +40,6 @@ Sources gather_sources(const Arguments& arguments) {
   return sources;
 }
 
-GeodesicPath write_shortest_path(const Arguments& arguments, Resources resources) {
-  check_path_output(arguments.output);
-  if (resources.scratch.empty()) resources.scratch = io::directory_of(arguments.output);
-  GeodesicPath path = shortest_path(arguments.input, arguments.target, gather_sources(arguments),
-                                    arguments.field, arguments.solve, resources);
-  write_path(path, arguments.output);
-  return path;
-}
-
 void dispatch(const Arguments& arguments, const Resources& resources, Outcome& outcome) {
   const auto& input = arguments.input;
   const auto& output = arguments.output;
@@ -78,13 +68,12 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
     case Command::kVerify:
       report = verify(input, resources);
       break;
-    case Command::kSubdivide: {
-      const auto counts = subdivide(input, output, arguments.split, arguments.shuffle, resources);
-      report.mesh = {.vertices = counts.vertices, .triangles = counts.triangles};
+    case Command::kSubdivide:
+      report = write_subdivided(input, output, arguments.split, arguments.shuffle, resources);
       break;
-    }
     case Command::kPath:
-      outcome.path = write_shortest_path(arguments, resources);
+      outcome.path = write_shortest_path(input, arguments.target, output, gather_sources(arguments),
+                                         arguments.field, arguments.solve, resources);
       report = outcome.path.report;
       break;
     case Command::kRender:

@@ -26,13 +26,19 @@ void Comparison::add(double distance, double reference) {
   if (std::isfinite(reference)) largest_distance_ = std::max(largest_distance_, reference);
 
   double error = std::abs(distance - reference);
+  double relative = 0;
   if (!std::isfinite(error)) {
     ++mismatched_;
-    error = relative_sum_ = kInfinity;
+    error = relative = kInfinity;
   } else if (reference != 0) {
-    relative_sum_ += error / std::abs(reference);
+    relative = error / std::abs(reference);
   } else if (error > 0) {
     ++missed_sources_;
+  }
+  relative_sum_ += relative;
+  if (relative > largest_relative_error_) {
+    largest_relative_error_ = relative;
+    worst_relative_vertex_ = vertex;
   }
   if (error > largest_error_) {
     largest_error_ = error;

@@ -23,6 +23,9 @@ class Comparison {
 
   /// The paper's ε: Σ |d − d*| / d* over the vertices that are not sources, divided by |V|.
   [[nodiscard]] double mean_relative_error() const;
+  /// The largest |d − d*| / d* of a vertex that is not a source, and that vertex.
+  [[nodiscard]] double largest_relative_error() const { return largest_relative_error_; }
+  [[nodiscard]] uint64_t worst_relative_vertex() const { return worst_relative_vertex_; }
   [[nodiscard]] double largest_error() const { return largest_error_; }
   [[nodiscard]] uint64_t worst_vertex() const { return worst_vertex_; }
   /// The reference's largest finite value.
@@ -35,6 +38,8 @@ class Comparison {
   uint64_t mismatched_ = 0;
   uint64_t missed_sources_ = 0;
   uint64_t worst_vertex_ = 0;
+  uint64_t worst_relative_vertex_ = 0;
+  double largest_relative_error_ = 0;
   double relative_sum_ = 0;
   double largest_error_ = 0;
   double largest_distance_ = 0;

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/api/values.h"
+#include "core/api/parse_values.h"
 #include "io/fields/source_list.h"
 #include "isofront/error.h"
 #include "tools/cli/console.h"

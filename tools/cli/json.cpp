@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "tools/cli/summary.h"
+#include "core/api/settings.h"
 
 namespace isofront::cli {
 namespace {
@@ -22,7 +22,9 @@ Json as_json(const MeshInfo& mesh) {
           {"unused_vertices", mesh.unused_vertices},
           {"welded_vertices", mesh.welded_vertices},
           {"quality", as_json(mesh.quality)},
-          {"flipped_quality", as_json(mesh.flipped_quality)}};
+          {"flipped_quality", as_json(mesh.flipped_quality)},
+          {"roughness", as_json(mesh.roughness)},
+          {"stretched_share", as_json(mesh.stretched_share)}};
 }
 
 Json as_json(const CacheInfo& cache) {
@@ -44,6 +46,12 @@ Json as_json(const Convergence& reached) {
           {"source_constraints", reached.source_constraints}};
 }
 
+Json method_json(const Report& report) {
+  return {{"method", report.method == Method::kAuto ? Json() : Json(name_of(report.method))},
+          {"tolerance", as_json(report.tolerance)},
+          {"expected_error", as_json(report.expected_error)}};
+}
+
 }  // namespace
 
 Json as_json(const StageReport& stage) {
@@ -60,6 +68,7 @@ Json as_json(const StageReport& stage) {
 Json as_json(const Comparison& comparison) {
   return {{"vertices", comparison.vertices()},
           {"mean_relative_error", comparison.mean_relative_error()},
+          {"largest_relative_error", comparison.largest_relative_error()},
           {"largest_error", comparison.largest_error()},
           {"largest_error_share", comparison.largest_error_share()},
           {"worst_vertex", comparison.worst_vertex()},
@@ -89,6 +98,7 @@ std::string json_report(const Arguments& arguments, const Outcome& outcome) {
   }
   if (outcome.has_cache()) json.update(as_json(report.cache));
   if (arguments.command == Command::kSolve || arguments.command == Command::kRun) {
+    json.update(method_json(report));
     json["unreached"] = report.unreached;
     json["largest_distance"] = report.largest_distance;
     json.update(as_json(report.convergence));
@@ -96,6 +106,7 @@ std::string json_report(const Arguments& arguments, const Outcome& outcome) {
     if (!labels.empty()) json["labels"] = labels.string();
   }
   if (arguments.command == Command::kPath) {
+    json.update(method_json(report));
     json["to"] = arguments.target;
     json["length"] = outcome.path.length;
     json["points"] = outcome.path.points.size();

@@ -49,6 +49,16 @@ std::string quality_row(const MeshInfo& mesh) {
                                                            : ""));
 }
 
+std::string shape_rows(const MeshInfo& mesh) {
+  std::string rows;
+  if (mesh.roughness) {
+    rows += row("roughness", fmt::format("{:.3g} rad of angle defect per vertex", *mesh.roughness));
+  }
+  if (mesh.stretched_share)
+    rows += row("stretched triangles", format_percent(*mesh.stretched_share));
+  return rows;
+}
+
 std::string mesh_rows(const MeshInfo& mesh) {
   return size_rows(mesh) + row("area", fmt::format("{:.9g}", mesh.area)) +
          row("components", mesh.components) + row("boundary edges", mesh.boundary_edges) +
@@ -56,13 +66,17 @@ std::string mesh_rows(const MeshInfo& mesh) {
          row("degenerate faces", mesh.degenerate_faces) +
          row("zero-area faces", mesh.zero_area_faces) + row("repeated faces", mesh.repeated_faces) +
          row("unused vertices", mesh.unused_vertices) +
-         row("welded vertices", mesh.welded_vertices) + quality_row(mesh);
+         row("welded vertices", mesh.welded_vertices) + quality_row(mesh) + shape_rows(mesh);
+}
+
+std::string levels_row(const CacheInfo& cache) {
+  if (cache.levels == 0) return "";
+  return row("levels", fmt::format("{}, the widest of {} vertices", format_count(cache.levels),
+                                   format_count(cache.widest_level)));
 }
 
 std::string cache_rows(const CacheInfo& cache) {
-  return row("sources", describe(cache.sources)) +
-         row("levels", fmt::format("{}, the widest of {} vertices", format_count(cache.levels),
-                                   format_count(cache.widest_level))) +
+  return row("sources", describe(cache.sources)) + levels_row(cache) +
          row("cache", fmt::format("{}, format {}, compression {}", io::format_bytes(cache.bytes),
                                   cache.format_version, name_of(cache.compression))) +
          row("least memory", fmt::format("{}M", io::divide_up(cache.least_memory, io::kMiB)));
@@ -87,16 +101,33 @@ std::string convergence_rows(const Convergence& reached) {
          (reached.converged ? "" : row("converged", "no"));
 }
 
+std::string method_rows(const Report& report) {
+  if (report.method == Method::kAuto) return "";
+  std::string error;
+  if (report.method == Method::kWavefront) {
+    const double bound = report.tolerance.value_or(0);
+    error = bound == 0 ? "exact, to rounding"
+                       : fmt::format("at most {} at any vertex", format_percent(bound));
+  } else if (report.expected_error) {
+    error = fmt::format("expect a mean of about {:.2g}%; --tolerance gives a bound",
+                        100 * *report.expected_error);
+  } else {
+    error = "depends on the mesh; --tolerance gives a bound";
+  }
+  return row("method", name_of(report.method)) + row("error", error);
+}
+
 std::string distance_rows(const Report& report, const SolveOptions& options) {
-  return row("sources", describe(report.cache.sources)) +
+  return row("sources", describe(report.cache.sources)) + method_rows(report) +
          row("largest distance", fmt::format("{:.7g}", report.largest_distance)) +
          row_if_any("unreached", report.unreached, "at infinity") +
-         convergence_rows(report.convergence) +
+         (report.method == Method::kHeat ? convergence_rows(report.convergence) : "") +
          (options.label_file.empty() ? "" : row("labels", options.label_file.string()));
 }
 
 std::string path_rows(const GeodesicPath& path) {
-  return row("length", fmt::format("{:.9g}", path.length)) + row("points", path.points.size());
+  return method_rows(path.report) + row("length", fmt::format("{:.9g}", path.length)) +
+         row("points", path.points.size());
 }
 
 /// The time, and the stages that took most of it.
@@ -116,6 +147,9 @@ std::string time_row(const Outcome& outcome) {
 std::string comparison_rows(const Comparison& c) {
   return row("vertices", c.vertices()) +
          row("mean relative error", format_percent(c.mean_relative_error())) +
+         row("largest relative",
+             fmt::format("{} at vertex {}", format_percent(c.largest_relative_error()),
+                         c.worst_relative_vertex())) +
          row("largest error",
              fmt::format("{:.4g} at vertex {}, {} of the largest distance", c.largest_error(),
                          c.worst_vertex(), format_percent(c.largest_error_share()))) +
@@ -155,10 +189,6 @@ std::string summary(const Arguments& arguments, const Outcome& outcome) {
       return comparison_rows(outcome.comparison);
   }
   return "";
-}
-
-std::string name_of(Compression compression) {
-  return compression == Compression::kZstd ? "zstd" : "none";
 }
 
 std::string format_count(uint64_t count) {

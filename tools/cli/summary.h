@@ -11,9 +11,6 @@ namespace isofront::cli {
 /// Empty where `--quiet` leaves nothing to say.
 std::string summary(const Arguments& arguments, const Outcome& outcome);
 
-/// As `--compress` spells it.
-std::string name_of(Compression compression);
-
 /// "5,417,986".
 std::string format_count(uint64_t count);
 /// "0.0291%" for 0.000291.

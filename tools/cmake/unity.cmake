@@ -1,53 +1,48 @@
-# Most of the time that a compiler or clang-tidy takes over a source goes into headers and
-# templates that its neighbours use too. So both can be given groups of sources as one.
-if(NOT ISOFRONT_UNITY AND NOT ISOFRONT_LINT)
-  return()
-endif()
-find_package(Python QUIET COMPONENTS Interpreter)
-require(python3 Python_Interpreter_FOUND)
-report_missing()
+# Most of the time that a compiler or clang-tidy takes over a source goes into headers and templates
+# that its neighbours use too. So each folder such as core/solve/, with its subfolders, is compiled
+# as one unity batch, and the private names of its sources must differ.
 
-function(group_sources target largest_group)
+# These cannot share a batch: Highway includes a kernel once per instruction set, and every fuzzer
+# defines the same entry point.
+set(stand_alone "^(core/kernels|tests/fuzz)/")
+
+function(group_sources target)
   get_target_property(folder ${target} SOURCE_DIR)
   get_target_property(sources ${target} SOURCES)
-  list(TRANSFORM sources PREPEND ${folder}/ REGEX "^[^/]")
-  execute_process(
-    COMMAND ${Python_EXECUTABLE} ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/unity_groups.py ${largest_group} ${sources}
-    OUTPUT_VARIABLE groups OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
-  foreach(source group IN ZIP_LISTS sources groups)
+  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+  foreach(source ${sources})
+    cmake_path(ABSOLUTE_PATH source BASE_DIRECTORY ${folder})
+    cmake_path(RELATIVE_PATH source BASE_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE group)
+    if(NOT group MATCHES ${stand_alone})
+      cmake_path(GET group PARENT_PATH group)
+      string(REGEX MATCH "^[^/]+(/[^/]+)?" group ${group})
+    endif()
+    string(MAKE_C_IDENTIFIER ${group} group)
     set_source_files_properties(${source} TARGET_DIRECTORY ${target} PROPERTIES UNITY_GROUP ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
     UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
 endfunction()
 
-# Larger groups would save little, and leave cores idle at the end.
 if(ISOFRONT_UNITY)
   get_directory_property(folders SUBDIRECTORIES)
   list(FILTER folders EXCLUDE REGEX "/tools/python$")
   foreach(folder ${folders})
     get_directory_property(targets DIRECTORY ${folder} BUILDSYSTEM_TARGETS)
     foreach(target ${targets})
-      group_sources(${target} 16)
+      group_sources(${target})
     endforeach()
   endforeach()
 endif()
 
-# Targets that are never built: tools/lint.sh reads their groups, which hold every source.
-function(add_lint_target name)
-  list(TRANSFORM ARGN APPEND /*.cpp OUTPUT_VARIABLE patterns)
-  file(GLOB_RECURSE sources ${patterns})
-  add_library(${name} OBJECT EXCLUDE_FROM_ALL ${sources})
-  target_link_libraries(${name} PRIVATE isofront_cli isofront_test_support nanobind-static
+# A target that is never built: tools/lint.sh reads its batches, which hold every source.
+if(ISOFRONT_LINT)
+  file(GLOB_RECURSE sources bench/*.cpp core/*.cpp io/*.cpp tests/*.cpp tools/*.cpp)
+  add_library(lint_sources OBJECT EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(lint_sources PRIVATE isofront_cli isofront_test_support nanobind-static
     benchmark::benchmark Eigen3::Eigen PkgConfig::hwy PkgConfig::xxhash PkgConfig::zstd)
   foreach(macro BENCH_PROGRAM PROGRAM TEST_DATA VERSION)
-    target_compile_definitions(${name} PRIVATE ISOFRONT_${macro}="${macro}")
+    target_compile_definitions(lint_sources PRIVATE ISOFRONT_${macro}="${macro}")
   endforeach()
-  group_sources(${name} 40)
-endfunction()
-
-if(ISOFRONT_LINT)
-  add_lint_target(lint_library core io)
-  add_lint_target(lint_programs bench tools)
-  add_lint_target(lint_tests tests)
+  group_sources(lint_sources)
 endif()

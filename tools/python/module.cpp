@@ -7,12 +7,11 @@
 
 #include <memory>
 
-#include "core/api/parameters.h"
-#include "core/api/paths.h"
-#include "core/api/values.h"
+#include "core/api/overwrite_check.h"
+#include "core/api/parse_values.h"
 #include "isofront/isofront.h"
-#include "isofront/render.h"
 #include "tools/python/call.h"
+#include "tools/python/options.h"
 #include "tools/python/results.h"
 
 namespace isofront::python {
@@ -65,73 +64,6 @@ void bind_arguments(nb::module_& module) {
         }
         new (self) Sources(std::move(sources));
       });
-
-  nb::enum_<Compression>(module, "Compression")
-      .value("none", Compression::kNone)
-      .value("zstd", Compression::kZstd);
-  nb::class_<PreprocessOptions>(module, "PreprocessOptions")
-      .def(nb::init())
-      .def_rw("compress", &PreprocessOptions::compression)
-      .def_rw("weld", &PreprocessOptions::weld)
-      .def_rw("delaunay", &PreprocessOptions::delaunay);
-}
-
-void bind_solve_options(nb::module_& module) {
-  nb::enum_<Preset>(module, "Preset")
-      .value("default", Preset::kDefault)
-      .value("paper", Preset::kPaper);
-  nb::enum_<Formulation>(module, "Formulation")
-      .value("edge", Formulation::kEdge)
-      .value("face", Formulation::kFace);
-  nb::enum_<Layout>(module, "Layout")
-      .value("dense", Layout::kDense)
-      .value("sparse", Layout::kSparse)
-      .value("paraheat", Layout::kParaHeat);
-  nb::class_<SolveOptions>(module, "SolveOptions")
-      .def(nb::init())
-      .def_static("paper", &SolveOptions::paper)
-      .def_rw("preset", &SolveOptions::preset)
-      .def_rw("formulation", &SolveOptions::formulation)
-      .def_rw("smoothing", &SolveOptions::smoothing)
-      .def_rw("admm_iterations", &SolveOptions::admm_iterations)
-      .def_rw("penalty", &SolveOptions::penalty)
-      .def_rw("heat_sweeps", &SolveOptions::heat_sweeps)
-      .def_rw("heat_tolerance", &SolveOptions::heat_tolerance)
-      .def_rw("admm_tolerance", &SolveOptions::admm_tolerance)
-      .def_rw("heat_check_interval", &SolveOptions::heat_check_interval)
-      .def_rw("admm_check_interval", &SolveOptions::admm_check_interval)
-      .def_rw("cycle_constraints", &SolveOptions::cycle_constraints)
-      .def_rw("source_constraints", &SolveOptions::source_constraints)
-      .def_rw("max_distance", &SolveOptions::max_distance)
-      .def_rw("labels", &SolveOptions::labels)
-      .def_rw("label_file", &SolveOptions::label_file)
-      .def_rw("layout", &SolveOptions::layout);
-  module.def("read_parameters", [](const Path& file) {
-    auto [options, sources] = read_parameters(file);
-    const size_t count = sources.size();
-    return nb::make_tuple(options, to_array<uint64_t>(std::move(sources), {count}));
-  });
-}
-
-void bind_render_options(nb::module_& module) {
-  nb::enum_<RenderOptions::Axis>(module, "Axis")
-      .value("x", RenderOptions::Axis::kX)
-      .value("y", RenderOptions::Axis::kY)
-      .value("z", RenderOptions::Axis::kZ);
-  nb::enum_<RenderOptions::ColourMap>(module, "ColourMap")
-      .value("lagoon", RenderOptions::ColourMap::kLagoon)
-      .value("ember", RenderOptions::ColourMap::kEmber);
-  nb::class_<RenderOptions>(module, "RenderOptions")
-      .def(nb::init())
-      .def_rw("width", &RenderOptions::width)
-      .def_rw("height", &RenderOptions::height)
-      .def_rw("azimuth", &RenderOptions::azimuth)
-      .def_rw("elevation", &RenderOptions::elevation)
-      .def_rw("up", &RenderOptions::up)
-      .def_rw("zoom", &RenderOptions::zoom)
-      .def_rw("isolines", &RenderOptions::isolines)
-      .def_rw("colour_map", &RenderOptions::colour_map)
-      .def_rw("legend", &RenderOptions::legend);
 }
 
 void bind_functions(nb::module_& module) {
@@ -191,8 +123,8 @@ void bind_functions(nb::module_& module) {
   module.def("verify", [](const Path& cache, const Context& context) {
     return to_dict(call(context, verify, cache));
   });
-  module.def("parse_bytes", &cli::parse_bytes);
-  module.def("require_apart", &cli::require_apart);
+  module.def("parse_bytes", &parse_bytes);
+  module.def("require_apart", &require_apart);
 }
 
 }  // namespace
@@ -205,7 +137,6 @@ NB_MODULE(_native, module) {
   nanobind::register_exception_translator(raise_in_python);
   module.attr("version") = ISOFRONT_VERSION;
   bind_arguments(module);
-  bind_solve_options(module);
-  bind_render_options(module);
+  bind_options(module);
   bind_functions(module);
 }

@@ -3,8 +3,10 @@
 #include <nanobind/stl/array.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include "core/api/settings.h"
 #include "tools/python/call.h"
 
 namespace isofront::python {
@@ -27,13 +29,15 @@ nb::dict fields_of(const MeshInfo& mesh) {
   fields["welded_vertices"] = mesh.welded_vertices;
   fields["quality"] = mesh.quality;
   fields["flipped_quality"] = mesh.flipped_quality;
+  fields["roughness"] = mesh.roughness;
+  fields["stretched_share"] = mesh.stretched_share;
   return fields;
 }
 
 nb::dict fields_of(const CacheInfo& cache) {
   nb::dict fields;
   fields["format_version"] = cache.format_version;
-  fields["compression"] = cache.compression == Compression::kZstd ? "zstd" : "none";
+  fields["compression"] = name_of(cache.compression);
   fields["sources"] = cache.sources.vertices;
   fields["source_points"] = cache.sources.points;
   fields["source_boundary"] = cache.sources.boundary;
@@ -87,6 +91,9 @@ nb::dict to_dict(const Report& report) {
   fields["stages"] = stages;
   fields["unreached"] = report.unreached;
   fields["largest_distance"] = report.largest_distance;
+  fields["method"] = report.method == Method::kAuto ? nb::none() : nb::cast(name_of(report.method));
+  fields["tolerance"] = report.tolerance;
+  fields["expected_error"] = report.expected_error;
   return fields;
 }
 

@@ -4,34 +4,36 @@
 #include <stdexcept>
 #include <string>
 
+#include "isofront/export.h"
+
 namespace isofront {
 
 /// A failure that the user can act on. The message names the place, the cause and what to do.
-class Error : public std::runtime_error {
+class ISOFRONT_EXPORT Error : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
 /// An option that is wrong whatever the input.
-class UsageError : public Error {
+class ISOFRONT_EXPORT UsageError : public Error {
  public:
   using Error::Error;
 };
 
 /// A vertex index that the mesh does not have.
-class OutOfRange : public Error {
+class ISOFRONT_EXPORT OutOfRange : public Error {
  public:
   using Error::Error;
 };
 
 /// The work does not fit the memory budget.
-class OutOfBudget : public Error {
+class ISOFRONT_EXPORT OutOfBudget : public Error {
  public:
   using Error::Error;
 };
 
 /// A file could not be opened, read or written.
-class FileError : public Error {
+class ISOFRONT_EXPORT FileError : public Error {
  public:
   FileError(int number, const std::string& message) : Error(message), number_(number) {}
 
@@ -43,7 +45,7 @@ class FileError : public Error {
 };
 
 /// The work was stopped on request.
-class Interrupted : public Error {
+class ISOFRONT_EXPORT Interrupted : public Error {
  public:
   Interrupted() : Error("interrupted") {}
 };

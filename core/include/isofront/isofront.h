@@ -16,6 +16,7 @@
 #include <vector>
 
 #include "isofront/error.h"
+#include "isofront/export.h"
 
 namespace isofront {
 
@@ -65,6 +66,12 @@ struct PreprocessOptions {
   bool delaunay = true;
 };
 
+enum class Method {
+  kAuto,      ///< Chosen for the mesh and the query.
+  kHeat,      ///< The heat method, whose error depends on the mesh.
+  kWavefront  ///< Window propagation, whose error has a bound.
+};
+
 enum class Preset {
   kDefault,  ///< Log heat to convergence, and upwind integration.
   kPaper     ///< The method as Tao et al. print it. Start from `SolveOptions::paper()`.
@@ -80,6 +87,8 @@ enum class Layout {
   kParaHeat  ///< Text: the count, then a value a line.
 };
 
+/// The options from `smoothing` to `source_constraints` belong to the heat method, and changing one
+/// chooses it. `tolerance` and `exact` choose the wavefront. A contradiction is a `UsageError`.
 struct SolveOptions {
   /// Scales the diffusion time (the paper's m). More is smoother and slower.
   double smoothing = 1;
@@ -109,6 +118,13 @@ struct SolveOptions {
   std::filesystem::path label_file;
   Layout layout = Layout::kDense;
 
+  Method method = Method::kAuto;
+  /// No vertex is off by more than this share of its exact distance: from 1e-6 to 0.1. Unset, the
+  /// wavefront takes 0.001.
+  std::optional<double> tolerance;
+  /// The exact polyhedral distance, to rounding.
+  bool exact = false;
+
   /// The paper's settings.
   static SolveOptions paper() {
     SolveOptions options;
@@ -116,6 +132,26 @@ struct SolveOptions {
     options.admm_iterations = 10;
     return options;
   }
+};
+
+struct RenderOptions {
+  enum class Axis { kX, kY, kZ };
+  /// From pale yellow at the sources: through green to blue, or through orange to violet.
+  /// Viridis runs as in Matplotlib, from violet at the sources to yellow.
+  enum class ColourMap { kLagoon, kEmber, kViridis };
+
+  unsigned width = 1600;
+  unsigned height = 1200;
+  /// The camera's angles in degrees, round the up axis and above the horizon. By default it looks
+  /// at the sources, and a flat mesh is seen from above.
+  std::optional<double> azimuth;
+  std::optional<double> elevation;
+  std::optional<Axis> up;
+  double zoom = 1;
+  /// About this many, at round distances; 0 draws none.
+  unsigned isolines = 30;
+  ColourMap colour_map = ColourMap::kLagoon;
+  bool legend = true;
 };
 
 /// How far the iterations of a solve went. A residual that was not measured is empty.
@@ -160,6 +196,10 @@ struct MeshInfo {
   /// The paper's τ, from 0 to 1 for equilateral faces: as read, and of the intrinsic faces.
   std::optional<double> quality;
   std::optional<double> flipped_quality;
+  /// The mean absolute angle defect of the vertices, in radians.
+  std::optional<double> roughness;
+  /// The share of the triangles that are stretched, from 0 to 1.
+  std::optional<double> stretched_share;
 };
 
 struct CacheInfo {
@@ -181,6 +221,12 @@ struct Report {
   double largest_distance = 0;
   std::vector<StageReport> stages;
   Convergence convergence;
+  /// The method that ran; `kAuto` if the call solved nothing.
+  Method method = Method::kAuto;
+  /// After the wavefront: the bound on every vertex's relative error, 0 if it was exact.
+  std::optional<double> tolerance;
+  /// After the heat method: the mean relative error to expect on this mesh. It is no bound.
+  std::optional<double> expected_error;
 };
 
 struct Distances {
@@ -198,49 +244,63 @@ struct GeodesicPath {
 
 /// Everything in one call. Without sources it takes vertex 0. The arrays, given and returned, do
 /// not count against `Resources::memory`. Scratch defaults to the system's temporary directory.
-Distances distance(const MeshView& mesh, const Sources& sources = {},
-                   const PreprocessOptions& preprocess_options = {},
-                   const SolveOptions& solve_options = {}, const Resources& resources = {});
+ISOFRONT_EXPORT Distances distance(const MeshView& mesh, const Sources& sources = {},
+                                   const PreprocessOptions& preprocess_options = {},
+                                   const SolveOptions& solve_options = {},
+                                   const Resources& resources = {});
 
 /// Reads a mesh file ("-" for standard input) and writes the cache directory, replacing an earlier
 /// cache atomically. Without sources it takes vertex 0.
-Report preprocess(const std::filesystem::path& mesh, const std::filesystem::path& cache,
-                  const Sources& sources = {}, const PreprocessOptions& options = {},
-                  const Resources& resources = {});
-Report preprocess(const MeshView& mesh, const std::filesystem::path& cache,
-                  const Sources& sources = {}, const PreprocessOptions& options = {},
-                  const Resources& resources = {});
+ISOFRONT_EXPORT Report preprocess(const std::filesystem::path& mesh,
+                                  const std::filesystem::path& cache, const Sources& sources = {},
+                                  const PreprocessOptions& options = {},
+                                  const Resources& resources = {});
+ISOFRONT_EXPORT Report preprocess(const MeshView& mesh, const std::filesystem::path& cache,
+                                  const Sources& sources = {},
+                                  const PreprocessOptions& options = {},
+                                  const Resources& resources = {});
 
 /// Writes one distance per vertex of the mesh file, in its order, to `output`: .npy, .txt, or the
 /// mesh with them as .ply or .vtu. Without sources it takes the cache's. It never writes to the
 /// cache.
-Report solve(const std::filesystem::path& cache, const std::filesystem::path& output,
-             const Sources& sources = {}, const SolveOptions& options = {},
-             const Resources& resources = {});
+ISOFRONT_EXPORT Report solve(const std::filesystem::path& cache,
+                             const std::filesystem::path& output, const Sources& sources = {},
+                             const SolveOptions& options = {}, const Resources& resources = {});
 
 /// `preprocess` and `solve` on a temporary cache.
-Report run(const std::filesystem::path& mesh, const std::filesystem::path& output,
-           const Sources& sources = {}, const PreprocessOptions& preprocess_options = {},
-           const SolveOptions& solve_options = {}, const Resources& resources = {});
+ISOFRONT_EXPORT Report run(const std::filesystem::path& mesh, const std::filesystem::path& output,
+                           const Sources& sources = {},
+                           const PreprocessOptions& preprocess_options = {},
+                           const SolveOptions& solve_options = {}, const Resources& resources = {});
 
 /// The shortest path from `vertex` to the nearest of the `sources`, or of the cache's. A `field`
 /// (.npy or .txt) that was solved for those sources spares solving again. Scratch defaults to the
 /// working directory.
-GeodesicPath shortest_path(const std::filesystem::path& cache, uint64_t vertex,
-                           const Sources& sources = {}, const std::filesystem::path& field = {},
-                           const SolveOptions& options = {}, const Resources& resources = {});
+ISOFRONT_EXPORT GeodesicPath shortest_path(const std::filesystem::path& cache, uint64_t vertex,
+                                           const Sources& sources = {},
+                                           const std::filesystem::path& field = {},
+                                           const SolveOptions& options = {},
+                                           const Resources& resources = {});
+
+/// Draws a mesh file or a cache, coloured by a file of `distances`, as a PNG.
+ISOFRONT_EXPORT Report render(const std::filesystem::path& surface,
+                              const std::filesystem::path& distances,
+                              const std::filesystem::path& picture,
+                              const RenderOptions& options = {}, const Resources& resources = {});
 
 /// Describes a mesh file, filling `Report::mesh`. Scratch defaults to the working directory.
-Report inspect_mesh(const std::filesystem::path& mesh, std::optional<double> weld = {},
-                    const Resources& resources = {});
+ISOFRONT_EXPORT Report inspect_mesh(const std::filesystem::path& mesh,
+                                    std::optional<double> weld = {},
+                                    const Resources& resources = {});
 
 /// Describes a cache, filling `Report::mesh` and `Report::cache`, without reading its blocks.
-Report inspect_cache(const std::filesystem::path& cache);
+ISOFRONT_EXPORT Report inspect_cache(const std::filesystem::path& cache);
 /// Likewise, but reads a cache of format 1 for the qualities that it does not hold. Scratch
 /// defaults to the system's temporary directory.
-Report inspect_cache(const std::filesystem::path& cache, const Resources& resources);
+ISOFRONT_EXPORT Report inspect_cache(const std::filesystem::path& cache,
+                                     const Resources& resources);
 
 /// Like `inspect_cache`, but reads and checks every byte, and throws at the first damage.
-Report verify(const std::filesystem::path& cache, const Resources& resources = {});
+ISOFRONT_EXPORT Report verify(const std::filesystem::path& cache, const Resources& resources = {});
 
 }  // namespace isofront

@@ -13,7 +13,6 @@ namespace {
 /// A face's corners. Two faces on the same corners count as one, which at worst adds generators.
 using FaceName = std::array<Address, 3>;
 constexpr FaceName kOutside{};
-constexpr size_t kPrefetchBlocks = 32;
 
 struct Link {
   std::array<FaceName, 2> faces;

@@ -23,7 +23,6 @@ constexpr size_t kMostActiveBlocks = 3600;
 constexpr size_t kTasksPerThread = 4;
 /// The lists of blocks: in two orders, and the active ones.
 constexpr size_t kTableBytesPerBlock = 16;
-constexpr size_t kPrefetchBlocks = 32;
 /// A vertex has settled if as many sweeps again, at the pace of the last, would change its heat by
 /// less than this share. A share per sweep would miss those that creep, beside a very short edge.
 constexpr double kSettledChange = 0.5;

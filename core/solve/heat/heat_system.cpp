@@ -6,7 +6,6 @@
 namespace isofront {
 namespace {
 
-constexpr size_t kPrefetchBlocks = 32;
 /// A seed's u₀ stays above e to minus this, so that its square is a double.
 constexpr double kMostDecay = 300;
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from os import PathLike
-from typing import Literal, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 from numpy.typing import ArrayLike
 
+from . import _native
 from ._report import Report
 
 AnyPath: TypeAlias = str | PathLike[str]
@@ -29,45 +30,25 @@ class OtherSources(TypedDict, total=False):
     source_boundary: bool
 
 
-class Preparing(TypedDict, total=False):
-    weld: float | None
-    delaunay: bool
-    compress: Literal["none", "zstd"]
+# The keywords that come from the table of options, and the table's groups that each class holds.
+GROUPS = {
+    "Preparing": ("mesh",),
+    "Solving": ("solver", "heat", "radius"),
+    "Writing": ("results",),
+    "Drawing": ("picture",),
+}
 
-
-class Solving(TypedDict, total=False):
-    preset: Literal["default", "paper"]
-    params: AnyPath | None
-    formulation: Literal["edge", "face"]
-    smoothing: float
-    admm_iterations: int
-    penalty: float
-    heat_sweeps: int
-    heat_tolerance: float
-    admm_tolerance: float
-    heat_check_interval: int
-    admm_check_interval: int
-    cycle_constraints: bool
-    source_constraints: bool
-    max_distance: float | None
-
-
-class Writing(TypedDict, total=False):
-    labels: bool
-    label_file: AnyPath | None
-    layout: Literal["dense", "sparse", "paraheat"]
-
-
-class Drawing(TypedDict, total=False):
-    width: int
-    height: int
-    azimuth: float | None
-    elevation: float | None
-    up: Literal["x", "y", "z"] | None
-    zoom: float
-    isolines: int
-    colour_map: Literal["lagoon", "ember"]
-    legend: bool
+if TYPE_CHECKING:
+    from ._keyword_types import Drawing, Preparing, Solving, Writing
+else:
+    Preparing, Solving, Writing, Drawing = (
+        TypedDict(
+            title,
+            {option.name: Any for option in _native.option_table() if option.group.name in groups},
+            total=False,
+        )
+        for title, groups in GROUPS.items()
+    )
 
 
 class InfoKeywords(Resources, total=False):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import enum
 import errno
 import hashlib
 import uuid
@@ -19,7 +18,7 @@ from ._arrays import as_index_list
 from ._cache import Cache
 from ._files import mapped, scratch_beside, temporary_folder
 from ._journal import Journal
-from ._keywords import AnyPath, BatchKeywords, Solving
+from ._keywords import AnyPath, BatchKeywords, Resources
 from ._options import Options, as_path, warn
 from ._rows import Job, fingerprint, solve_row, solve_row_on_worker
 
@@ -30,10 +29,8 @@ if TYPE_CHECKING:
 
 def _settings(parsed: Options) -> dict[str, Any]:
     """Every option that the values depend on, with the preset and the parameter file applied."""
-    solving = parsed.solving()
-    values = {name: getattr(solving, name) for name in Solving.__annotations__.keys() - {"params"}}
-    settings = {k: v.name if isinstance(v, enum.Enum) else v for k, v in values.items()}
-    return settings | {"memory": parsed.memory()}
+    names = BatchKeywords.__annotations__.keys() - Resources.__annotations__.keys() - {"params"}
+    return {name: parsed.settings.value(name) for name in names} | {"memory": parsed.memory()}
 
 
 def _digest(indices: NDArray[np.int64] | None) -> str | None:

@@ -11,31 +11,31 @@ _Report: TypeAlias = dict[str, Any]
 
 version: str
 
-class Compression(enum.Enum):
-    none = 0
-    zstd = 1
+class OptionKind(enum.Enum):
+    switch = 0
+    count = 1
+    number = 2
+    choice = 3
+    path = 4
 
-class Preset(enum.Enum):
-    default = 0
-    paper = 1
+class OptionGroup(enum.Enum):
+    mesh = 0
+    solver = 1
+    heat = 2
+    radius = 3
+    results = 4
+    picture = 5
 
-class Formulation(enum.Enum):
-    edge = 0
-    face = 1
+class Option:
+    name: str
+    group: OptionGroup
+    kind: OptionKind
+    choices: list[str]
 
 class Layout(enum.Enum):
     dense = 0
     sparse = 1
     paraheat = 2
-
-class Axis(enum.Enum):
-    x = 0
-    y = 1
-    z = 2
-
-class ColourMap(enum.Enum):
-    lagoon = 0
-    ember = 1
 
 class Context:
     memory: int
@@ -49,43 +49,24 @@ class Sources:
         self, vertices: NDArray[np.int64], points: NDArray[np.float64], boundary: bool, /
     ) -> None: ...
 
-class PreprocessOptions:
-    compress: Compression
-    weld: float | None
-    delaunay: bool
+class PreprocessOptions: ...
+class RenderOptions: ...
 
 class SolveOptions:
-    preset: Preset
-    formulation: Formulation
-    smoothing: float
-    admm_iterations: int
-    penalty: float
-    heat_sweeps: int
-    heat_tolerance: float
-    admm_tolerance: float
-    heat_check_interval: int
-    admm_check_interval: int
-    cycle_constraints: bool
-    source_constraints: bool
     max_distance: float
     labels: bool
     label_file: _Path
     layout: Layout
-    @staticmethod
-    def paper() -> SolveOptions: ...
 
-class RenderOptions:
-    width: int
-    height: int
-    azimuth: float | None
-    elevation: float | None
-    up: Axis | None
-    zoom: float
-    isolines: int
-    colour_map: ColourMap
-    legend: bool
+class Settings:
+    preprocess: PreprocessOptions
+    solve: SolveOptions
+    render: RenderOptions
+    parameter_sources: list[int]
+    def value(self, name: str, /) -> bool | int | float | str | None: ...
 
-def read_parameters(file: _Path, /) -> tuple[SolveOptions, NDArray[np.uint64]]: ...
+def option_table() -> list[Option]: ...
+def settle(keywords: dict[str, Any], /) -> Settings: ...
 def distance(
     positions: NDArray[np.float64],
     triangles: NDArray[np.int64],

@@ -1,7 +1,6 @@
 """Turns keyword arguments into the arguments of the native functions."""
 
 import difflib
-import enum
 import numbers
 import os
 import sys
@@ -9,27 +8,18 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _keywords, _native
+from . import _native
 from ._arrays import as_index_list, as_numbers, as_points
 from ._keywords import AnyPath, Progress
 from ._progress import ProgressLine
 from ._report import IsofrontWarning, Report, as_report
 
-Native = TypeVar("Native")
-
-# The kinds of option whose default is None or a path. Every other has the kind of its default.
-_KINDS: dict[str, type] = {
-    "weld": float,
-    "azimuth": float,
-    "elevation": float,
-    "up": _native.Axis,
-    "label_file": Path,
-}
+_TABLE = {option.name: option for option in _native.option_table()}
 
 
 def as_count(name: str, value: object, limit: int = 2**32) -> int:
@@ -54,15 +44,21 @@ def convert(name: str, value: object, kind: type) -> Any:  # noqa: ANN401
         return as_count(name, value)
     if kind is Path:
         return as_path(name, value)
-    if issubclass(kind, enum.Enum):
-        if isinstance(value, str) and value in kind.__members__:
-            return kind[value]
-        raise ValueError(f"{name} must be one of {list(kind.__members__)}, not {value!r}")
     if kind is bool and isinstance(value, bool | np.bool_):
         return bool(value)
     if kind is float and isinstance(value, numbers.Real) and not isinstance(value, bool):
         return float(value)
     raise TypeError(f"{name} must be a {kind.__name__}, not {value!r}")
+
+
+def _as_option(option: _native.Option, value: object) -> Any:  # noqa: ANN401
+    """A choice becomes its place among the names. The library checks the ranges."""
+    if option.kind is not _native.OptionKind.choice:
+        kinds = {"switch": bool, "count": int, "number": float, "path": Path}
+        return convert(option.name, value, kinds[option.kind.name])
+    if isinstance(value, str) and value in option.choices:
+        return option.choices.index(value)
+    raise ValueError(f"{option.name} must be one of {option.choices}, not {value!r}")
 
 
 def warn(message: str) -> None:
@@ -84,40 +80,26 @@ class Options:
             )
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
         self.given: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
-        self._parameters = None
-        if "params" in self.given:
-            self._parameters = _native.read_parameters(as_path("params", self.given["params"]))
-
-    def _fill(self, native: Native, *groups: type) -> Native:
-        for name, value in self.given.items():
-            if name != "params" and any(name in group.__annotations__ for group in groups):
-                kind = _KINDS.get(name) or type(getattr(native, name))
-                setattr(native, name, convert(name, value, kind))
-        return native
+        self.settings = _native.settle(
+            {k: _as_option(_TABLE[k], v) for k, v in self.given.items() if k in _TABLE}
+        )
 
     def preparing(self) -> _native.PreprocessOptions:
-        return self._fill(_native.PreprocessOptions(), _keywords.Preparing)
+        return self.settings.preprocess
 
     def drawing(self) -> _native.RenderOptions:
-        return self._fill(_native.RenderOptions(), _keywords.Drawing)
+        return self.settings.render
 
     def solving(self) -> _native.SolveOptions:
-        preset = self.given.get("preset", "paper" if self._parameters else "default")
-        is_paper = convert("preset", preset, _native.Preset) is _native.Preset.paper
-        if self._parameters:
-            if not is_paper:
-                raise ValueError("params implies preset='paper'")
-            start = self._parameters[0]
-        else:
-            start = _native.SolveOptions.paper() if is_paper else _native.SolveOptions()
-        return self._fill(start, _keywords.Solving, _keywords.Writing)
+        """A copy, which the caller may change."""
+        return self.settings.solve
 
     def sources(self, vertices: ArrayLike | None) -> _native.Sources:
         """Empty, which leaves the choice to the library, only if the caller named none."""
         boundary = convert("source_boundary", self.given.get("source_boundary", False), bool)
         named = vertices is not None or "source_points" in self.given or boundary
-        if not named and self._parameters:
-            vertices = self._parameters[1]
+        if not named:
+            vertices = self.settings.parameter_sources
         indices = as_index_list("sources", [] if vertices is None else vertices)
         rows = as_numbers("source_points", self.given.get("source_points", []))
         points = as_points("source_points", np.atleast_2d(rows) if rows.size else np.empty((0, 3)))

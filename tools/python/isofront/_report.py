@@ -1,7 +1,7 @@
 """What a call tells besides its result. The fields are those of the command's JSON report."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 
 class IsofrontWarning(UserWarning):
@@ -25,6 +25,8 @@ class MeshInfo:
     welded_vertices: int
     quality: float | None
     flipped_quality: float | None
+    roughness: float | None = None
+    stretched_share: float | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Report:
-    """Fields that do not apply to the call are zero."""
+    """Fields that do not apply to the call are zero or None."""
 
     mesh: MeshInfo
     cache: CacheInfo
@@ -81,6 +83,9 @@ class Report:
     stages: list[Stage]
     unreached: int
     largest_distance: float
+    method: Literal["heat", "wavefront"] | None = None
+    tolerance: float | None = None
+    expected_error: float | None = None
 
 
 def as_report(fields: dict[str, Any]) -> Report:
@@ -91,4 +96,7 @@ def as_report(fields: dict[str, Any]) -> Report:
         [Stage(**stage) for stage in fields["stages"]],
         fields["unreached"],
         fields["largest_distance"],
+        fields["method"],
+        fields["tolerance"],
+        fields["expected_error"],
     )

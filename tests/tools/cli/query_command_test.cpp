@@ -5,7 +5,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "tests/tools/command_fixture.h"
+#include "tests/tools/cli/command_fixture.h"
 #include "tools/cli/progress.h"
 
 namespace isofront::test {

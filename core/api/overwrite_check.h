@@ -3,10 +3,10 @@
 
 #include <filesystem>
 
-namespace isofront::cli {
+namespace isofront {
 
 /// Throws a `UsageError` if writing `output` would replace `input`, a directory that holds it, or
 /// something inside it. Links and other spellings of one path count as that path.
 void require_apart(const std::filesystem::path& input, const std::filesystem::path& output);
 
-}  // namespace isofront::cli
+}  // namespace isofront

@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "tests/tools/command_fixture.h"
+#include "tests/tools/cli/command_fixture.h"
 
 namespace isofront::test {
 namespace {

@@ -23,14 +23,16 @@ using std::numbers::pi;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-constexpr uint32_t kSide = 41;
-constexpr uint32_t kFarCorner = kSide * kSide - 1;
+constexpr uint32_t kPathSide = 41;
+constexpr uint32_t kOppositeCorner = kPathSide * kPathSide - 1;
 
 /// The window holds a few of these, but more than the one or two of `kTiny`, which makes a walk
 /// slow.
 constexpr Granularity kSmallPatches{256, 8, 128, io::kMiB};
 
-Mesh square(Diagonal diagonal = Diagonal::kRising) { return grid(kSide, kSide, diagonal); }
+Mesh path_grid(Diagonal diagonal = Diagonal::kRising) {
+  return grid(kPathSide, kPathSide, diagonal);
+}
 
 /// A mesh cut into small patches, with the field of its sources.
 class Paths : public Stored {
@@ -96,11 +98,11 @@ Mesh without(Mesh mesh, Test test) {
 
 TEST(Path, IsStraightOnAnyFlatMesh) {
   expect_straight({{{0, 0, 0}, {3, 0, 0}, {0, 4, 0}}, {{0, 1, 2}}});
-  expect_straight(square());
-  expect_straight(square(Diagonal::kFalling), 500);
-  expect_straight(jittered_grid(kSide, 0.24, 1), 77);
-  expect_straight(moved(square(), [](auto& p) { p = {p[0] * 1e-6, p[1] * 1e-6, 0}; }));
-  expect_straight(moved(square(),
+  expect_straight(path_grid());
+  expect_straight(path_grid(Diagonal::kFalling), 500);
+  expect_straight(jittered_grid(kPathSide, 0.24, 1), 77);
+  expect_straight(moved(path_grid(), [](auto& p) { p = {p[0] * 1e-6, p[1] * 1e-6, 0}; }));
+  expect_straight(moved(path_grid(),
                         [](auto& p) {
                           p = {p[0] / 100 + 5e5, p[1] / 100 + 5e6, 100};
                         }),
@@ -108,37 +110,40 @@ TEST(Path, IsStraightOnAnyFlatMesh) {
 }
 
 TEST(Path, IsStraightAcrossObtuseFacesAndNeedles) {
-  const Mesh sheared = moved(square(), [](auto& p) { p[0] += 3 * p[1]; });
-  for (const uint32_t source : {0U, kSide - 1, 20 * kSide + 20}) expect_straight(sheared, source);
-  expect_straight(moved(square(), [](auto& p) { p[0] *= 1000; }), 300);
+  const Mesh sheared = moved(path_grid(), [](auto& p) { p[0] += 3 * p[1]; });
+  for (const uint32_t source : {0U, kPathSide - 1, 20 * kPathSide + 20})
+    expect_straight(sheared, source);
+  expect_straight(moved(path_grid(), [](auto& p) { p[0] *= 1000; }), 300);
   const auto place = [](double i) { return std::pow(1e4, i / 39) - 1; };
-  const Mesh graded = moved(square(), [&](auto& p) { p = {place(p[0]), place(p[1]), 0}; });
-  for (const uint32_t source : {0U, kFarCorner}) expect_straight(graded, source);
+  const Mesh graded = moved(path_grid(), [&](auto& p) { p = {place(p[0]), place(p[1]), 0}; });
+  for (const uint32_t source : {0U, kOppositeCorner}) expect_straight(graded, source);
 }
 
 TEST(Path, IsStraightAcrossDegenerateFaces) {
   const auto scattered = [](const auto& p) {
     return std::fmod(p[0], 4) == 3 && std::fmod(p[1], 3) == 1;
   };
-  expect_straight(moved(square(), [&](auto& p) { p[0] += scattered(p) ? 1 : 0; }));
-  expect_straight(moved(square(), [](auto& p) { p[0] -= p[0] == 21 ? 1 : 0; }), 5 * kSide + 21);
-  expect_straight(moved(square(), [](auto& p) { p[0] += std::fmod(p[0], 2) * (1 - 1e-9); }));
-  Mesh collinear = moved(square(), [&](auto& p) {
+  expect_straight(moved(path_grid(), [&](auto& p) { p[0] += scattered(p) ? 1 : 0; }));
+  expect_straight(moved(path_grid(), [](auto& p) { p[0] -= p[0] == 21 ? 1 : 0; }),
+                  5 * kPathSide + 21);
+  expect_straight(moved(path_grid(), [](auto& p) { p[0] += std::fmod(p[0], 2) * (1 - 1e-9); }));
+  Mesh collinear = moved(path_grid(), [&](auto& p) {
     if (scattered(p)) p = {p[0] + 0.5, p[1] - 0.5, 0};
   });
-  for (uint32_t v = 0; v + 2 < kSide; v += 2) collinear.triangles.push_back({v, v + 1, v + 2});
+  for (uint32_t v = 0; v + 2 < kPathSide; v += 2) collinear.triangles.push_back({v, v + 1, v + 2});
   for (uint32_t f = 0; f < 300; ++f) {
     const auto [a, b, c] = collinear.triangles[7 * f];
-    collinear.triangles.insert(collinear.triangles.end(), {{c, b, a}, {a, kFarCorner - f, a}});
+    collinear.triangles.insert(collinear.triangles.end(), {{c, b, a}, {a, kOppositeCorner - f, a}});
   }
-  for (const uint32_t source : {0U, kSide - 1, 19 * kSide + 19}) expect_straight(collinear, source);
+  for (const uint32_t source : {0U, kPathSide - 1, 19 * kPathSide + 19})
+    expect_straight(collinear, source);
 }
 
 TEST(Path, BendsRoundAHole) {
   const auto in_hole = [](double x, double y) {
     return std::abs(x - 20) < 4 && std::abs(y - 20) < 4;
   };
-  Paths paths(without(square(), in_hole));
+  Paths paths(without(path_grid(), in_hole));
   paths.expect_lengths([&](const Point& p) {
     const auto [across, along] = std::minmax(p[0], p[1]);
     if (in_hole(p[0], p[1])) return Box::kFar;
@@ -146,7 +151,7 @@ TEST(Path, BendsRoundAHole) {
     return shaded ? std::hypot(24, 16) + std::hypot(along - 24, across - 16)
                   : std::hypot(p[0], p[1]);
   });
-  EXPECT_THAT(paths.from(26 * kSide + 30).points, testing::Contains(Point{24, 16, 0}));
+  EXPECT_THAT(paths.from(26 * kPathSide + 30).points, testing::Contains(Point{24, 16, 0}));
 }
 
 TEST(Path, WindsRoundACylinder) {
@@ -162,16 +167,16 @@ TEST(Path, FollowsAGreatCircle) {
 }
 
 TEST(Path, PassesAnEdgeOfThreeSheets) {
-  Mesh mesh = square();
-  append(mesh, moved(grid(kSide, 15), [](auto& p) { p = {p[0], 20, p[1]}; }));
+  Mesh mesh = path_grid();
+  append(mesh, moved(grid(kPathSide, 15), [](auto& p) { p = {p[0], 20, p[1]}; }));
   Paths(mesh, {{0}}, 0.0).expect_lengths([](const Point& p) {
     return std::hypot(p[0], p[1] + p[2]);
   });
 }
 
 TEST(Path, PassesAPinchBetweenWeldedSheets) {
-  Mesh mesh = square();
-  const uint32_t copy = append(mesh, moved(square(), [](auto& p) {
+  Mesh mesh = path_grid();
+  const uint32_t copy = append(mesh, moved(path_grid(), [](auto& p) {
                                  p = {p[0] + 40, p[1] + 40, 0};
                                }));
   Paths paths(mesh, {{7}}, 0.0);
@@ -213,24 +218,24 @@ TEST(Path, IsStraightThoughTheFieldLeadsInAWideBow) {
 
 TEST(Path, TakesTheShorterSideOfAHoleThoughTheFieldLeadsRoundTheOther) {
   const Mesh mesh = without(
-      square(), [](double x, double y) { return std::abs(x - 20) < 4 && std::abs(y - 20) < 4; });
+      path_grid(), [](double x, double y) { return std::abs(x - 20) < 4 && std::abs(y - 20) < 4; });
   Paths paths(mesh);
   const std::vector<float> field = read_npy(paths.field);
   std::string text;
   for (size_t v = 0; v < field.size(); ++v)
     text += fmt::format("{:.6f}\n", field[v] * (mesh.points[v][0] >= mesh.points[v][1] ? 1.04 : 1));
   write_file(paths.directory / "biased.txt", text);
-  EXPECT_NEAR(
-      find_path(paths.cache, 35 * kSide + 36, {}, paths.directory / "biased.txt", {}, paths.work)
-          .length,
-      std::hypot(24, 16) + std::hypot(12, 19), 1e-9);
+  EXPECT_NEAR(find_path(paths.cache, 35 * kPathSide + 36, {}, paths.directory / "biased.txt", {},
+                        paths.work)
+                  .length,
+              std::hypot(24, 16) + std::hypot(12, 19), 1e-9);
 }
 
 TEST(Path, EndsAtTheNearestOfManySources) {
-  const Mesh mesh = jittered_grid(kSide, 0.2, 4);
+  const Mesh mesh = jittered_grid(kPathSide, 0.2, 4);
   for (const uint32_t step : {1, 37}) {
     Sources sources;
-    for (uint32_t i = 0; i < kSide; ++i) sources.vertices.push_back(i * step);
+    for (uint32_t i = 0; i < kPathSide; ++i) sources.vertices.push_back(i * step);
     Paths(mesh, sources).expect_lengths([&](const Point& p) {
       double least = Box::kFar;
       for (const uint64_t v : sources.vertices)
@@ -242,8 +247,8 @@ TEST(Path, EndsAtTheNearestOfManySources) {
 
 TEST(Path, MeetsASourceBoundaryAtARightAngle) {
   const auto to_side = [](const Point& p) { return std::min({p[0], p[1], 40 - p[0], 40 - p[1]}); };
-  Paths(jittered_grid(kSide, 0.24, 5), {.boundary = true}).expect_lengths(to_side);
-  Paths(moved(square(), [](auto& p) { p[0] += 3 * p[1]; }), {.boundary = true})
+  Paths(jittered_grid(kPathSide, 0.24, 5), {.boundary = true}).expect_lengths(to_side);
+  Paths(moved(path_grid(), [](auto& p) { p[0] += 3 * p[1]; }), {.boundary = true})
       .expect_lengths([](const Point& p) {
         const double x = p[0] - 3 * p[1];
         return std::min({p[1], 40 - p[1], x / std::sqrt(10), (40 - x) / std::sqrt(10)});
@@ -251,11 +256,11 @@ TEST(Path, MeetsASourceBoundaryAtARightAngle) {
 }
 
 TEST(Path, EndsOnASourcePointInsideItsFace) {
-  const Mesh sheared = moved(square(), [](auto& p) { p[0] += 3 * p[1]; });
+  const Mesh sheared = moved(path_grid(), [](auto& p) { p[0] += 3 * p[1]; });
   for (const Point& point : {Point{70.3, 17.6, 0}, Point{70.5, 17, 0}, Point{70, 17, 0}}) {
     Paths paths(sheared, {.points = {{point[0], point[1], 3}}});
     paths.expect_lengths([&](const Point& p) { return distance(p, point); });
-    for (const uint32_t v : {17 * kSide + 19, 18 * kSide + 17, 17 * kSide + 20})
+    for (const uint32_t v : {17 * kPathSide + 19, 18 * kPathSide + 17, 17 * kPathSide + 20})
       EXPECT_NEAR(paths.from(v).length, distance(sheared.points[v], point), 1e-9);
     // With no sources named, the field is taken to be that of the cache's point.
     EXPECT_LT(

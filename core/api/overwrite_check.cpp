@@ -1,18 +1,17 @@
-#include "core/api/paths.h"
+#include "core/api/overwrite_check.h"
 
 #include <fmt/core.h>
 
+#include "io/system/file.h"
 #include "isofront/error.h"
 
-namespace isofront::cli {
+namespace isofront {
 namespace {
 
-using Path = std::filesystem::path;
-
 /// Whether `inner` is `outer`, or lies below it. Paths that cannot be examined fail later, by name.
-bool lies_within(const Path& inner, const Path& outer) {
+bool lies_within(const io::Path& inner, const io::Path& outer) {
   std::error_code error;
-  Path path = weakly_canonical(absolute(inner, error), error);
+  io::Path path = weakly_canonical(absolute(inner, error), error);
   for (; path.has_relative_path(); path = path.parent_path()) {
     if (equivalent(path, outer, error)) return true;
   }
@@ -21,7 +20,7 @@ bool lies_within(const Path& inner, const Path& outer) {
 
 }  // namespace
 
-void require_apart(const Path& input, const Path& output) {
+void require_apart(const io::Path& input, const io::Path& output) {
   if (input.empty() || output.empty()) return;
   if (lies_within(input == "-" ? "/dev/stdin" : input, output)) {
     throw UsageError(fmt::format("writing {} would overwrite the input {}; choose another output",
@@ -33,4 +32,4 @@ void require_apart(const Path& input, const Path& output) {
   }
 }
 
-}  // namespace isofront::cli
+}  // namespace isofront

@@ -1,10 +1,10 @@
-#include "core/api/values.h"
+#include "core/api/parse_values.h"
 
 #include <gtest/gtest.h>
 
 #include "isofront/error.h"
 
-namespace isofront::cli {
+namespace isofront {
 namespace {
 
 TEST(ParseBytes, UnitsArePowersOf1024) {
@@ -30,4 +30,4 @@ TEST(ParseCount, IsDecimalAndNeverWraps) {
 }
 
 }  // namespace
-}  // namespace isofront::cli
+}  // namespace isofront

@@ -188,23 +188,23 @@ TEST_P(Constraints, CyclesLeaveAGradientAlone) {
   EXPECT_NEAR(fit.integral(0, 1, 5), along_x(0, 5), 1e-4);
 }
 
-constexpr uint32_t kSide = 13;
-double eastward(uint32_t from, uint32_t to) { return 1.0 * (to % kSide) - from % kSide; }
+constexpr uint32_t kFitSide = 13;
+double eastward(uint32_t from, uint32_t to) { return 1.0 * (to % kFitSide) - from % kFitSide; }
 
 TEST_P(Constraints, TheIntegralBetweenSourcesGoesToZero) {
-  constexpr uint32_t kWest = 6 * kSide + 1;
-  Fit fit(grid(kSide, kSide), {{kWest, kWest + 10, 4}});
+  constexpr uint32_t kWest = 6 * kFitSide + 1;
+  Fit fit(grid(kFitSide, kFitSide), {{kWest, kWest + 10, 4}});
   fit.run(eastward, options(true, false));
   EXPECT_NEAR(fit.integral(kWest, 1, 10), 10, 1e-3);
 
   EXPECT_EQ(fit.run(eastward, options(false, true)).source_constraints, 2);
   EXPECT_NEAR(fit.integral(kWest, 1, 10), 0, 0.02);
-  EXPECT_NEAR(fit.integral(4, kSide, 6) + fit.integral(kWest + 3, 1, 7), 0, 0.02);
+  EXPECT_NEAR(fit.integral(4, kFitSide, 6) + fit.integral(kWest + 3, 1, 7), 0, 0.02);
 }
 
 TEST_P(Constraints, BetweenSeedsItGoesToTheDifferenceOfTheirDistances) {
-  constexpr uint32_t kWest = 6 * kSide + 1;
-  Fit fit(grid(kSide, kSide), {.vertices = {kWest}, .points = {{10.4, 6.3, 0}}});
+  constexpr uint32_t kWest = 6 * kFitSide + 1;
+  Fit fit(grid(kFitSide, kFitSide), {.vertices = {kWest}, .points = {{10.4, 6.3, 0}}});
   fit.run(eastward, options(false, true));
   EXPECT_NEAR(fit.start_distance(kWest + 9), 0.5, 1e-4);
   EXPECT_NEAR(fit.integral(kWest, 1, 9), 0.5, 0.02);

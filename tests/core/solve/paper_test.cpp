@@ -6,6 +6,7 @@
 
 #include "bench/reference/face_solver.h"
 #include "core/api/parameters.h"
+#include "core/api/settings.h"
 #include "core/kernels/wide_float.h"
 #include "core/solve/solve_levels.h"
 #include "tests/support/solving.h"

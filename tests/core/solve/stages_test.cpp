@@ -26,13 +26,13 @@ struct Streamed {
   Cache cache;
 };
 
-Mesh bumpy_grid() {
+Mesh rolling_grid() {
   return moved(jittered_grid(50, 0.2, 1),
                [](auto& p) { p[2] = 3 * std::sin(p[0] / 5) * std::sin(p[1] / 7); });
 }
 
 TEST(LevelStream, HoldsEveryVertexOnceInBreadthFirstOrder) {
-  const Mesh mesh = bumpy_grid();
+  const Mesh mesh = rolling_grid();
   const std::vector<uint32_t> sources = {77, 2000};
   const auto sets = reference::breadth_first_levels(reference::Surface(mesh), sources).sets;
   std::vector<uint32_t> level(mesh.points.size());
@@ -101,7 +101,7 @@ class StreamedAdmm : public testing::TestWithParam<unsigned> {};
 INSTANTIATE_TEST_SUITE_P(, StreamedAdmm, testing::Values(0, 1, 2, 10));
 
 TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
-  const Mesh mesh = bumpy_grid();
+  const Mesh mesh = rolling_grid();
   Streamed streamed(mesh, false);
   const Seeds seeds(*streamed.cache.store, {{0}}, {}, streamed.work.budget());
   PagedStream levels(*streamed.cache.stream, seeds, streamed.work);

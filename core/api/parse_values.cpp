@@ -1,4 +1,4 @@
-#include "core/api/values.h"
+#include "core/api/parse_values.h"
 
 #include <fmt/core.h>
 
@@ -11,7 +11,7 @@
 
 #include "isofront/error.h"
 
-namespace isofront::cli {
+namespace isofront {
 namespace {
 
 [[noreturn]] void refuse(std::string_view flag, std::string_view text, std::string_view wanted) {
@@ -66,12 +66,6 @@ double parse_positive(std::string_view flag, std::string_view text) {
   return *value;
 }
 
-double parse_non_negative(std::string_view flag, std::string_view text) {
-  const auto value = number<double>(text);
-  if (!value || *value < 0) refuse(flag, text, "a number from 0 up");
-  return *value;
-}
-
 std::array<double, 3> parse_point(std::string_view flag, std::string_view text) {
   const std::vector<std::string_view> items = split_list(text);
   std::array<double, 3> point{};
@@ -102,10 +96,10 @@ size_t parse_choice(std::string_view flag, std::string_view text, std::string_vi
   refuse(flag, text, wanted);
 }
 
-std::vector<std::string_view> split_list(std::string_view text) {
+std::vector<std::string_view> split_list(std::string_view text, char separator) {
   std::vector<std::string_view> items;
   for (size_t start = 0; start <= text.size();) {
-    std::string_view item = text.substr(start, text.find(',', start) - start);
+    std::string_view item = text.substr(start, text.find(separator, start) - start);
     start += item.size() + 1;
     while (item.starts_with(' ')) item.remove_prefix(1);
     while (item.ends_with(' ')) item.remove_suffix(1);
@@ -114,4 +108,4 @@ std::vector<std::string_view> split_list(std::string_view text) {
   return items;
 }
 
-}  // namespace isofront::cli
+}  // namespace isofront

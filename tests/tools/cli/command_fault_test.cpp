@@ -6,7 +6,7 @@
 
 #include <csignal>
 
-#include "tests/tools/command_fixture.h"
+#include "tests/tools/cli/command_fixture.h"
 
 namespace isofront::test {
 namespace {

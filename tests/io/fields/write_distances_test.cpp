@@ -16,14 +16,14 @@ namespace {
 using test::read_file;
 using test::TemporaryDirectory;
 
-constexpr float kInfinity = std::numeric_limits<float>::infinity();
+constexpr float kUnreached = std::numeric_limits<float>::infinity();
 
 /// Any finite non-negative floats, in all more bytes than the writer's buffer holds.
 std::vector<float> random_distances() {
   std::mt19937 random(1);
   std::vector<float> distances(100'000);
   for (float& d : distances) {
-    d = std::bit_cast<float>(static_cast<uint32_t>(random() % std::bit_cast<uint32_t>(kInfinity)));
+    d = std::bit_cast<float>(static_cast<uint32_t>(random() % std::bit_cast<uint32_t>(kUnreached)));
   }
   return distances;
 }
@@ -62,7 +62,7 @@ TEST(DistanceWriter, TextReadsBackToTheSameFloats) {
 
 TEST(DistanceWriter, TextIsShortAndSpellsInfinity) {
   const TemporaryDirectory directory;
-  write_in_two_parts(directory / "d.TXT", std::vector{0.0F, 0.1F, kInfinity});
+  write_in_two_parts(directory / "d.TXT", std::vector{0.0F, 0.1F, kUnreached});
   EXPECT_EQ(read_file(directory / "d.TXT"), "0\n0.1\ninf\n");
 }
 

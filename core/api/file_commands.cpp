@@ -1,0 +1,24 @@
+#include "core/api/file_commands.h"
+
+#include "core/path/write_path.h"
+#include "core/subdivide/subdivide.h"
+
+namespace isofront {
+
+GeodesicPath write_shortest_path(const io::Path& cache, uint64_t vertex, const io::Path& output,
+                                 const Sources& sources, const io::Path& field,
+                                 const SolveOptions& options, Resources resources) {
+  check_path_output(output);
+  if (resources.scratch.empty()) resources.scratch = io::directory_of(output);
+  GeodesicPath path = shortest_path(cache, vertex, sources, field, options, resources);
+  write_path(path, output);
+  return path;
+}
+
+Report write_subdivided(const io::Path& mesh, const io::Path& output, unsigned split, bool shuffle,
+                        const Resources& resources) {
+  const MeshCounts counts = subdivide(mesh, output, split, shuffle, resources);
+  return {.mesh = {.vertices = counts.vertices, .triangles = counts.triangles}};
+}
+
+}  // namespace isofront

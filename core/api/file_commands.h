@@ -1,0 +1,22 @@
+// What the command does beyond the public API.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+
+#include "isofront/isofront.h"
+
+namespace isofront {
+
+/// `shortest_path`, written to `output` as an .obj polyline. Scratch defaults to that directory.
+GeodesicPath write_shortest_path(const std::filesystem::path& cache, uint64_t vertex,
+                                 const std::filesystem::path& output, const Sources& sources,
+                                 const std::filesystem::path& field, const SolveOptions& options,
+                                 Resources resources);
+
+/// Cuts every edge of a mesh into `split` parts. The report counts the vertices and the triangles
+/// of the `output`.
+Report write_subdivided(const std::filesystem::path& mesh, const std::filesystem::path& output,
+                        unsigned split, bool shuffle, const Resources& resources);
+
+}  // namespace isofront
