@@ -12,7 +12,8 @@ namespace {
 
 std::string describe_range(const OptionRange& range) {
   const OptionRange any;
-  if (range.most < any.most) return fmt::format("a number from {} to {}", range.least, range.most);
+  if (range.most < any.most)
+    return fmt::format("a number from {:g} to {:g}", range.least, range.most);
   const char* number = range.most == any.most ? "a finite number" : "a number";
   return range.least == any.least ? number : fmt::format("{} from {} up", number, range.least);
 }
