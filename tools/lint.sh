@@ -17,6 +17,7 @@ set +e
 folders=(bench core io tests tools)
 find "${folders[@]}" \( -name '*.cpp' -o -name '*.h' \) -exec clang-format --dry-run --Werror {} +
 find "${folders[@]}" -name '*.sh' -exec shellcheck .ci/run {} +
+"$venv/bin/python" tools/scripts/check_includes.py
 "$venv/bin/ruff" format --check "${folders[@]}"
 "$venv/bin/ruff" check "${folders[@]}"
 find "${folders[@]}" -name '*.py' -exec "$venv/bin/mypy" {} +

@@ -11,10 +11,6 @@
 namespace isofront {
 namespace {
 
-/// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.
-constexpr uint64_t kStoreDiskPerVertex = 84;
-constexpr uint64_t kBuildDiskPerVertex = 108;
-
 void warn_of_ignored_faces(const MeshInfo& info, const Workspace& work) {
   if (info.degenerate_faces > 0) {
     work.warn(

@@ -1,6 +1,4 @@
 // The public `render`.
-#include <fmt/core.h>
-
 #include "core/api/pipeline.h"
 #include "core/api/settings.h"
 #include "core/render/picture.h"
@@ -12,9 +10,7 @@ namespace {
 void check_request(const io::Path& surface, const io::Path& distances, const io::Path& picture,
                    const RenderOptions& options) {
   check_options(options);
-  if (io::extension_of(picture) != ".png") {
-    throw UsageError(fmt::format("cannot draw to {}: end its name with .png", picture.string()));
-  }
+  io::output_format(picture, io::Content::kPicture);
   if (surface == "-" && distances == "-") {
     throw UsageError("only one of the mesh and the distances can be standard input");
   }
@@ -27,7 +23,7 @@ void check_request(const io::Path& surface, const io::Path& distances, const io:
 }
 
 void require_memory(const RenderOptions& options, size_t table_bytes, uint64_t memory) {
-  // The windows' shares are of the whole budget, so the tables count twice.
+  // The working sets' shares are of the whole budget, so the tables count twice.
   Workspace::require_memory(memory,
                             Workspace::memory_for(least_picture_budget(options) + 2 * table_bytes));
 }

@@ -71,7 +71,7 @@ std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream
   FileOrder order(store, options.max_distance, labels, work);
   {
     const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
-    PagedStream levels(stream, seeds, work);
+    PagedStream levels(stream, seeds, solve_task_bytes(stream), work);
     const auto add = [&](auto ids, auto values) { order.add(ids, values); };
     report.convergence =
         solve_levels(levels, options, add, labels == FileOrder::Labels::kAdded ? add : LabelSink());
@@ -100,7 +100,7 @@ Report solve_cache(const Cache& cache, const Sources& sources, const SolveOption
   check_sources(sources, store.vertices());
   Workspace::require_memory(work.memory(), cache.least_memory(sources));
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
-  const uint64_t scratch = kScratchDiskPerVertex + extra_scratch_per_vertex(options);
+  const uint64_t scratch = solve_scratch_per_vertex(options);
   double reach = kEdgeDetour * options.max_distance;
 
   if (cache.has_stream_for(sources) && fills_stream(*cache.stream, reach / store.summary().unit)) {

@@ -27,8 +27,6 @@ constexpr double kSliceShare = 0.3;
 /// Records per write.
 constexpr size_t kRun = 16 * io::kKiB;
 
-bool is_ply(const io::Path& path) { return io::extension_of(path) == ".ply"; }
-
 /// Takes the store's points in any order, and gives them back in the file's.
 class PointsInFileOrder {
  public:
@@ -178,21 +176,24 @@ void write_triangles(const MeshStore& store, ColumnWriter<Triangle> writer, Work
 }  // namespace
 
 bool is_mesh_result(const io::Path& path) {
-  return is_ply(path) || io::extension_of(path) == ".vtu";
+  return io::find_output_format(path, io::Content::kMeshWithValues) != nullptr;
 }
 
 MeshResult::MeshResult(const MeshStore& store, io::Path output, Workspace& work)
-    : store_(store), output_(std::move(output)), work_(work), values_(work.scratch()) {
-  if (!is_mesh_result(output_)) {
-    throw UsageError(
-        fmt::format("cannot write a mesh to {}: end its name with .ply or .vtu", output_.string()));
-  }
-}
+    : store_(store),
+      output_(std::move(output)),
+      format_(io::output_format(output_, io::Content::kMeshWithValues)),
+      work_(work),
+      values_(work.scratch()) {}
 
 uint64_t MeshResult::disk_bytes(const MeshStore& store) {
   const io::FieldShape shape{store.vertices(), store.as_read().summary().triangles, true};
-  return std::max(io::ply_layout(shape).file_bytes, io::vtu_layout(shape).file_bytes) +
-         store.vertices() * (sizeof(Value) + sizeof(PointsInFileOrder::Record));
+  uint64_t file_bytes = 0;
+  for (const io::OutputFormat& format : io::output_formats()) {
+    if (format.layout != nullptr)
+      file_bytes = std::max(file_bytes, format.layout(shape).file_bytes);
+  }
+  return file_bytes + store.vertices() * (sizeof(Value) + sizeof(PointsInFileOrder::Record));
 }
 
 size_t MeshResult::least_budget(const MeshStore& store) {
@@ -224,7 +225,7 @@ void MeshResult::commit() {
   for_each_patch_in_order(store_, work_, [&](const SurfacePatch& patch) { points.add(patch); });
 
   const io::FieldShape shape{mesh.vertices, mesh.triangles, points.need_doubles()};
-  const io::FieldLayout layout = is_ply(output_) ? io::ply_layout(shape) : io::vtu_layout(shape);
+  const io::FieldLayout layout = format_.layout(shape);
   io::StagedFile staged(output_);
   for (const auto& [offset, bytes] : layout.literals) {
     staged.file().write_at(offset, std::as_bytes(std::span(bytes)));

@@ -5,10 +5,11 @@
 
 #include "core/store/mesh_store.h"
 #include "io/external/spill.h"
+#include "io/mesh/output_formats.h"
 
 namespace isofront {
 
-/// Whether the name ends in .ply or .vtu.
+/// Whether the extension is that of a format for a mesh with values.
 bool is_mesh_result(const io::Path& path);
 
 /// Writes every vertex of the input in its order, with exact coordinates, and the triangles as
@@ -35,6 +36,7 @@ class MeshResult {
  private:
   const MeshStore& store_;
   io::Path output_;
+  const io::OutputFormat& format_;
   Workspace& work_;
   io::Spill<Value> values_;
   float largest_ = 0;  // Of the finite distances.

@@ -8,10 +8,7 @@
 namespace isofront {
 
 void check_path_output(const io::Path& output) {
-  if (io::extension_of(output) != ".obj") {
-    throw UsageError(
-        fmt::format("cannot write a path to {}; give it the extension .obj", output.string()));
-  }
+  io::output_format(output, io::Content::kPolyline);
   io::check_writable(output);
 }
 

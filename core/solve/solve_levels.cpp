@@ -8,6 +8,9 @@
 namespace isofront {
 namespace {
 
+/// Scratch disk for the fields that pass between the default stages, and for the results.
+constexpr uint64_t kDefaultScratchPerVertex = 24;
+
 bool has_constraints(const SolveOptions& options) {
   return options.cycle_constraints || options.source_constraints;
 }
@@ -47,23 +50,21 @@ Convergence solve_as_printed(PagedStream& levels, const SolveOptions& options,
 
 }  // namespace
 
-size_t least_solve_budget(const LevelStream& stream) {
-  return Scheduler::least_budget(stream.count(), stream.task_bytes());
+size_t solve_task_bytes(const LevelStream& stream) {
+  return stream.task_bytes(admm_task_bytes);  // No other stage needs as much.
 }
 
-uint64_t extra_scratch_per_vertex(const SolveOptions& options) {
-  // The fields' sizes, with their halos.
-  constexpr uint64_t kTree = 32;
-  constexpr uint64_t kLoops = 16;
-  constexpr uint64_t kHeatAndSteps = 18;
-  constexpr uint64_t kHeatRows = 40;
-  const uint64_t state = options.formulation == Formulation::kFace ? 112 : 64;
+size_t least_solve_budget(const LevelStream& stream) {
+  return Scheduler::least_budget(stream.count(), solve_task_bytes(stream));
+}
 
-  // ADMM's state reaches the disk only if the iterations take more than one pass.
-  const uint64_t admm = has_constraints(options) || options.admm_tolerance > 0 ? state : 0;
-  const uint64_t loops = has_constraints(options) ? kLoops : 0;
-  if (options.preset == Preset::kDefault) return loops + admm;
-  return kTree + loops + kHeatAndSteps + std::max(kHeatRows, admm);
+uint64_t solve_scratch_per_vertex(const SolveOptions& options) {
+  const uint64_t admm = admm_scratch_per_vertex(options);
+  const uint64_t common =
+      kDefaultScratchPerVertex + (has_constraints(options) ? Loops::kScratchPerVertex : 0);
+  if (options.preset == Preset::kDefault) return common + admm;
+  return common + kTreeScratchPerVertex + SweptHeat::kScratchPerVertex +
+         TreeIntegral::kScratchPerVertex + std::max(SweptHeat::kRowScratchPerVertex, admm);
 }
 
 Convergence solve_levels(PagedStream& levels, const SolveOptions& options,

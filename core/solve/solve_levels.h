@@ -7,11 +7,14 @@
 
 namespace isofront {
 
+/// The most that a stage pins and allocates for one block.
+size_t solve_task_bytes(const LevelStream& stream);
+
 /// The least budget for `solve_levels`, beside the tables of the store and the stream.
 size_t least_solve_budget(const LevelStream& stream);
 
-/// The scratch disk per vertex of a closed mesh that `options` may take beyond the default's.
-uint64_t extra_scratch_per_vertex(const SolveOptions& options);
+/// The scratch disk per vertex of a closed mesh that the stages take together.
+uint64_t solve_scratch_per_vertex(const SolveOptions& options);
 
 /// Hands every block's distances to their sink, and its labels unless that sink is empty.
 Convergence solve_levels(PagedStream& levels, const SolveOptions& options,

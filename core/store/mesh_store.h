@@ -71,6 +71,10 @@ class MeshStore {
   std::optional<StoreQuality> quality_;
 };
 
+/// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.
+inline constexpr uint64_t kStoreDiskPerVertex = 84;
+inline constexpr uint64_t kBuildDiskPerVertex = 108;
+
 /// Regions → patches and flips → edges and interfaces → length scales.
 std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions& options,
                                        const CreateBlocks& create, Workspace& work);

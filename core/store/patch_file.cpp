@@ -29,12 +29,11 @@ size_t PatchFile::table_bytes() const {
   return file_.table_bytes() + count() * sizeof(PatchInfo) + graph_.table_bytes();
 }
 
-size_t PatchFile::task_bytes() const {
-  // Building a block that is a whole patch needs the most.
+size_t PatchFile::task_bytes(const PatchTask& task) const {
   size_t most = 0;
   for (const PatchInfo& patch : patches_) {
-    most =
-        std::max(most, patch.vertices() * 56 + size_t{patch.edges} * 64 + size_t{patch.faces} * 24);
+    most = std::max(most, patch.vertices() * task.per_vertex + patch.edges * task.per_edge +
+                              patch.faces * task.per_face);
   }
   return most;
 }

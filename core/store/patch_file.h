@@ -29,6 +29,14 @@ struct PatchInfo {
   [[nodiscard]] size_t vertices() const { return size_t{owned} + halo; }
 };
 
+/// What a stage's work on one patch pins and allocates, in bytes per element. The defaults allow
+/// for reading the patch and for a few arrays of its size.
+struct PatchTask {
+  size_t per_vertex = 56;
+  size_t per_edge = 64;
+  size_t per_face = 24;
+};
+
 class PatchFile {
  public:
   /// The last block of the file.
@@ -41,8 +49,8 @@ class PatchFile {
   [[nodiscard]] size_t count() const { return patches_.size(); }
   const PatchInfo& operator[](size_t patch) const { return patches_[patch]; }
   [[nodiscard]] size_t table_bytes() const;
-  /// A bound on what any stage's work on one patch pins and allocates.
-  [[nodiscard]] size_t task_bytes() const;
+  /// The bytes of `task` on the largest patch.
+  [[nodiscard]] size_t task_bytes(const PatchTask& task = {}) const;
 
   [[nodiscard]] io::PagedBlocks<PatchMesh> meshes(io::Pager& pager) const;
 

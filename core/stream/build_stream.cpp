@@ -10,6 +10,10 @@ namespace isofront {
 namespace {
 
 /// A block's entries in the file's directory, the summary and the interfaces, in growing vectors.
+/// Cutting a block that is a whole patch needs more than the search for the levels.
+constexpr PatchTask kCutBlockTask{.per_vertex = 56, .per_edge = 64, .per_face = 24};
+/// Scratch disk for the fields of a stream's vertices.
+constexpr uint64_t kStreamScratchPerVertex = 24;
 constexpr size_t kTableBytesPerBlock = 512;
 /// How many blocks a patch is cut into, with some to spare.
 constexpr size_t kBlocksPerPatch = 5;
@@ -41,7 +45,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
   work.expect(3 * patches.count());  // Finding the sources, the search, and the bands.
   const io::Grant seeds = work.budget().take(point_seeds.size() * sizeof(Seed), "the sources");
 
-  Scheduler scheduler(patches.graph(), patches.task_bytes(), work);
+  Scheduler scheduler(patches.graph(), patches.task_bytes(kCutBlockTask), work);
   const Levels found =
       find_levels(store, sources, std::move(point_seeds), reach / store.summary().unit, scheduler);
   const Field<uint32_t>& levels = found.of_patches;
@@ -50,7 +54,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
 
   if (found.ball) {  // Only now is its size known.
     io::require_disk(work.scratch().directory,
-                     bands.vertices() * (kStreamDiskPerVertex + kScratchDiskPerVertex),
+                     bands.vertices() * (kStreamDiskPerVertex + kStreamScratchPerVertex),
                      "the solve");
   }
 
@@ -105,7 +109,7 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
 
 size_t least_stream_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
-  return Scheduler::least_budget(patches.count(), patches.task_bytes()) +
+  return Scheduler::least_budget(patches.count(), patches.task_bytes(kCutBlockTask)) +
          patches.count() * kBlocksPerPatch * kTableBytesPerBlock + 2 * Seeds::bytes_for(sources);
 }
 

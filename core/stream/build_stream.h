@@ -5,9 +5,8 @@
 
 namespace isofront {
 
-/// Disk per vertex that a stream may need, and the scratch for making or solving one.
+/// Disk per vertex that a stream may need.
 inline constexpr uint64_t kStreamDiskPerVertex = 96;
-inline constexpr uint64_t kScratchDiskPerVertex = 24;
 
 /// The least budget for `build_stream`, beside the store's own tables.
 size_t least_stream_budget(const MeshStore& store, const Sources& sources);

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "core/stream/stretched.h"
-
 namespace isofront {
 
 io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary, const Sources& sources,
@@ -59,15 +57,13 @@ size_t LevelStream::table_bytes() const {
          point_seeds_.size() * sizeof(Seed);
 }
 
-size_t LevelStream::task_bytes() const {
-  // An ADMM step needs the most. Unpacking a block takes it twice for a moment.
+size_t LevelStream::task_bytes(size_t (*allocates)(const BlockInfo&)) const {
   size_t most = 0;
   for (size_t b = 0; b < count(); ++b) {
-    const BlockInfo& info = blocks_[b];
     const size_t mapped =
         file_.footprint(kParts * b + kStencil) + file_.footprint(kParts * b + kMesh);
-    most = std::max(most, 2 * mapped + 3 * fan_bytes(info.slots(), info.fan_rows) +
-                              info.slots() * 16 + size_t{info.edges} * 20 + size_t{info.faces} * 8);
+    // Unpacking a block takes it twice for a moment.
+    most = std::max(most, 2 * mapped + (allocates != nullptr ? allocates(blocks_[b]) : 0));
   }
   return most;
 }

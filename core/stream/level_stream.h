@@ -81,8 +81,8 @@ class LevelStream {
   [[nodiscard]] size_t count() const { return blocks_.size(); }
   const BlockInfo& operator[](size_t block) const { return blocks_[block]; }
   [[nodiscard]] size_t table_bytes() const;
-  /// A bound on what any stage's work on one block pins and allocates.
-  [[nodiscard]] size_t task_bytes() const;
+  /// The most that reading one block pins, together with what a stage `allocates` for it.
+  [[nodiscard]] size_t task_bytes(size_t (*allocates)(const BlockInfo&) = nullptr) const;
 
   [[nodiscard]] io::PagedBlocks<BlockStencil> stencils(io::Pager& pager) const;
   [[nodiscard]] io::PagedBlocks<BlockMesh> meshes(io::Pager& pager) const;

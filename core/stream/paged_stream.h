@@ -7,10 +7,13 @@
 namespace isofront {
 
 struct PagedStream {
-  PagedStream(const LevelStream& stream, const Seeds& seeds, Workspace& work)
+  /// `most_task_bytes` bounds what any of the stages pins and allocates for one block.
+  PagedStream(const LevelStream& stream, const Seeds& seeds, size_t most_task_bytes,
+              Workspace& work)
       : blocks(stream),
         all_seeds(seeds),
-        scheduler(stream.graph(), stream.task_bytes(), work),
+        task_bytes(most_task_bytes),
+        scheduler(stream.graph(), task_bytes, work),
         stencils(stream.stencils(scheduler.pager())),
         meshes(stream.meshes(scheduler.pager())),
         ids(stream.file_ids(scheduler.pager())) {}
@@ -48,6 +51,7 @@ struct PagedStream {
 
   const LevelStream& blocks;
   const Seeds& all_seeds;
+  size_t task_bytes;
   Scheduler scheduler;
   io::PagedBlocks<BlockStencil> stencils;
   io::PagedBlocks<BlockMesh> meshes;

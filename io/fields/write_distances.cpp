@@ -31,17 +31,17 @@ constexpr size_t kTypicalCell = 12;
 bool has(Form form, ListColumn column) { return (static_cast<uint8_t>(form) & column) != 0; }
 
 bool names_text(const Path& path, Form form) {
-  const std::string extension = extension_of(path);
-  if (form == Form::kCounted && extension != ".txt") {
+  const OutputFormat* format = find_output_format(path, Content::kValues);
+  if (form == Form::kCounted && (format == nullptr || !format->is_text)) {
     throw UsageError(
         fmt::format("ParaHeat's layout is text: end the name of {} with .txt", path.string()));
   }
-  if (extension != ".npy" && extension != ".txt") {
-    throw UsageError(fmt::format("cannot tell the format of {}: end its name with .npy or .txt{}",
-                                 path.string(),
-                                 form == Form::kDense ? ", or for a mesh with .ply or .vtu" : ""));
+  if (format == nullptr && form == Form::kDense) {
+    throw UsageError(fmt::format(
+        "cannot tell the format of {}: end its name with {}, or for a mesh with {}", path.string(),
+        extensions_for(Content::kValues), extensions_for(Content::kMeshWithValues)));
   }
-  return extension == ".txt";
+  return output_format(path, Content::kValues).is_text;
 }
 
 /// Its size does not depend on `rows`.
@@ -67,12 +67,6 @@ std::string first_line(uint64_t count, Form form) {
 }
 
 }  // namespace
-
-std::string extension_of(const Path& path) {
-  std::string extension = path.extension();
-  for (char& c : extension) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return extension;
-}
 
 void check_distance_path(const Path& path, Form form) {
   names_text(path, form);

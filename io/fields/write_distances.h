@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "io/memory/budget.h"
+#include "io/mesh/output_formats.h"
 #include "io/system/file.h"
 #include "io/system/staging.h"
 
@@ -62,8 +63,5 @@ void check_distance_path(const Path& path,
 
 /// Throws if no file can be made at `path`.
 void check_writable(const Path& path);
-
-/// In lower case, with its dot.
-std::string extension_of(const Path& path);
 
 }  // namespace isofront::io

@@ -6,8 +6,7 @@
 #include <charconv>
 #include <cstring>
 
-#include "io/text/words.h"
-#include "isofront/error.h"
+#include "io/mesh/output_formats.h"
 
 namespace isofront::io {
 namespace {
@@ -29,11 +28,7 @@ char* put_line(char keyword, const std::array<Number, 3>& numbers, char* out) {
 
 }  // namespace
 
-MeshEncoder::MeshEncoder(const Path& path) : text_(spells(path.extension().native(), ".obj")) {
-  if (text_ || spells(path.extension().native(), ".ply")) return;
-  throw UsageError(fmt::format(
-      "cannot tell which format to write {} in; end its name in .ply or .obj", path.string()));
-}
+MeshEncoder::MeshEncoder(const Path& path) : text_(output_format(path, Content::kMesh).is_text) {}
 
 std::string MeshEncoder::header(uint64_t vertices, uint64_t triangles) const {
   if (text_) return fmt::format("# {} vertices, {} triangles\n", vertices, triangles);

@@ -2,6 +2,7 @@
 
 #include "core/api/settings.h"
 #include "io/memory/budget.h"
+#include "io/mesh/output_formats.h"
 #include "tools/cli/flags.h"
 
 namespace isofront::cli {
@@ -9,9 +10,13 @@ namespace {
 
 constexpr const char* kMeshHelp =
     "PLY, OBJ, OFF or STL, also inside gzip, bzip2 or zstd; - is standard input";
-constexpr const char* kDistancesHelp =
-    "The distances: .npy (float32), .txt (a value a line), or with the mesh as .ply or .vtu";
 constexpr const char* kCacheHelp = "A directory that preprocess wrote; it is only read";
+
+std::string distances_help() {
+  return fmt::format("The distances: {}, or with the mesh as {}",
+                     io::extensions_for(io::Content::kValues),
+                     io::extensions_for(io::Content::kMeshWithValues));
+}
 
 OptionValue parse_option(const Option& option, std::string_view text) {
   switch (option.field.kind) {
@@ -198,7 +203,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kRun, "run", "Compute distances on a mesh: preprocess and solve in one",
         "scan.ply -o distances.npy --source 0,17 --memory 512M")
       .input("MESH", kMeshHelp)
-      .output("OUT", kDistancesHelp)
+      .output("OUT", distances_help())
       .sources("vertex 0")
       .preprocessing()
       .solver()
@@ -216,7 +221,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kSolve, "solve", "Compute distances from a cache, for any sources",
         "scan.cache -o distances.npy --source-file seeds.txt")
       .input("CACHE", kCacheHelp)
-      .output("OUT", kDistancesHelp)
+      .output("OUT", distances_help())
       .sources("the cache's")
       .solver()
       .results()
@@ -225,7 +230,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kPath, "path", "Find the shortest path from a vertex to its source",
         "scan.cache --to 4711 --field distances.npy -o path.obj")
       .input("CACHE", kCacheHelp)
-      .output("PATH", "The polyline, as .obj")
+      .output("PATH", "The polyline, as " + io::extensions_for(io::Content::kPolyline))
       .target()
       .sources("the cache's, or the field's")
       .solver()
@@ -251,7 +256,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
         "Cut every edge into N parts; the original vertices keep their indices",
         "bunny.obj --split 16 --shuffle -o bunny16.ply")
       .input("MESH", kMeshHelp)
-      .output("OUT", "The finer mesh: .ply or .obj")
+      .output("OUT", "The finer mesh: " + io::extensions_for(io::Content::kMesh))
       .subdivision()
       .resources()
       .scratch();

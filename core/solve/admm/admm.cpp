@@ -7,6 +7,7 @@
 
 #include "core/solve/admm/admm_form.h"
 #include "core/solve/constraints/loops.h"
+#include "core/stream/stretched.h"
 
 namespace isofront {
 namespace {
@@ -124,6 +125,19 @@ void mean_differences(const LocalMesh& mesh, std::span<const FaceTarget> faces,
   for (size_t e = 0; e < x.size(); ++e) {
     x[e] = sums[e][1] > 0 ? sums[e][0] / sums[e][1] * mesh.length[e] : 0;
   }
+}
+
+size_t admm_task_bytes(const BlockInfo& block) {
+  return 3 * fan_bytes(block.slots(), block.fan_rows) + block.slots() * 16 +
+         size_t{block.edges} * 20 + size_t{block.faces} * 8;
+}
+
+uint64_t admm_scratch_per_vertex(const SolveOptions& options) {
+  // The state reaches the disk only if the iterations take more than one pass.
+  const bool one_pass =
+      !options.cycle_constraints && !options.source_constraints && options.admm_tolerance == 0;
+  if (one_pass) return 0;
+  return options.formulation == Formulation::kFace ? 112 : 64;
 }
 
 Convergence fit_by_admm(PagedStream& levels, Targets& targets, Loops* loops,

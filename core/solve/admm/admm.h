@@ -31,6 +31,11 @@ void mean_differences(const LocalMesh& mesh, std::span<const FaceTarget> faces, 
 /// to its second. Called from any thread.
 using DifferenceSink = std::function<void(PieceId, const LocalMesh&, std::span<const float> x)>;
 
+/// What an iteration allocates for one block.
+size_t admm_task_bytes(const BlockInfo& block);
+/// Scratch disk per vertex of a closed mesh.
+uint64_t admm_scratch_per_vertex(const SolveOptions& options);
+
 /// Fits `targets` in the formulation of `options`, with the result of iterating in memory. The
 /// iterations trail each other in one pass over the stream. Only a check of the residuals ends a
 /// pass, and with `loops` every iteration does. Fills ADMM's part of the `Convergence`.

@@ -20,6 +20,9 @@ struct TreeNode {
   bool operator==(const TreeNode&) const = default;
 };
 
+/// Scratch disk for the forest, with its halos.
+inline constexpr uint64_t kTreeScratchPerVertex = 32;
+
 /// A vertex's parent is the neighbour one level up that comes first in the mesh file, so that the
 /// forest does not depend on how the mesh is cut. By slot, with the halos.
 Field<TreeNode> grow_tree(PagedStream& levels);

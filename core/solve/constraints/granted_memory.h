@@ -17,7 +17,7 @@ class GrantedMemory final : public std::pmr::memory_resource {
   GrantedMemory(PagedStream& levels, std::string_view purpose)
       : scheduler_(levels.scheduler), purpose_(purpose) {
     const size_t all = scheduler_.work().budget().available() + scheduler_.pager().capacity();
-    const size_t least = Scheduler::least_budget(levels.blocks.count(), levels.blocks.task_bytes());
+    const size_t least = Scheduler::least_budget(levels.blocks.count(), levels.task_bytes);
     grant_ = scheduler_.take((all - std::min(all, least)) / 2, purpose_);
   }
 

@@ -16,6 +16,9 @@ namespace isofront {
 /// thread, and then `update` is called.
 class Loops {
  public:
+  /// Scratch disk for the marks on the edges that loops run through.
+  static constexpr uint64_t kScratchPerVertex = 16;
+
   /// Finds the constraints that `options` ask for. Throws if the budget cannot hold them.
   Loops(PagedStream& levels, io::PagedField<TreeNode>& tree, const SolveOptions& options);
 

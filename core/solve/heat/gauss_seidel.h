@@ -7,6 +7,10 @@
 namespace isofront {
 
 struct SweptHeat {
+  /// Scratch disk for `u`, and for the matrix rows, which last only as long as the sweeps.
+  static constexpr uint64_t kScratchPerVertex = 10;
+  static constexpr uint64_t kRowScratchPerVertex = 40;
+
   Field<WideFloat> u;  ///< By slot, with the halos.
   unsigned sweeps = 0;
   double residual = 0;  ///< |u₀ − (A − t·L)u| / |u₀|.

@@ -9,6 +9,9 @@ namespace isofront {
 /// d(v) = d(parent) + x(parent → v), from the seeds' start distances.
 class TreeIntegral {
  public:
+  /// Scratch disk for the step from each vertex to its parent.
+  static constexpr uint64_t kScratchPerVertex = 8;
+
   TreeIntegral(PagedStream& levels, io::PagedField<TreeNode>& tree);
 
   /// Keeps x on the block's tree edges, and consumes its part of the tree. Thread-safe for

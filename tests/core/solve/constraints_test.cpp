@@ -9,6 +9,7 @@
 #include "core/api/pipeline.h"
 #include "core/solve/admm/admm.h"
 #include "core/solve/constraints/loops.h"
+#include "core/solve/solve_levels.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -69,7 +70,7 @@ class Fit final : public Targets {
                           {.weld = {}, .delaunay = false}, temporary_files(work_),
                           directory_.path(), work_)),
         seeds_(*cache_.store, sources, cache_.stream->point_seeds(), work_.budget()),
-        levels_(*cache_.stream, seeds_, work_),
+        levels_(*cache_.stream, seeds_, solve_task_bytes(*cache_.stream), work_),
         tree_(grow_tree(levels_)) {}
 
   Convergence run(const Form& form, const SolveOptions& options) {
@@ -243,8 +244,7 @@ TEST(CycleBasis, ThatOutgrowsTheBudgetIsRefused) {
   const size_t left =
       levels.scheduler.work().budget().available() + levels.scheduler.pager().capacity();
   const io::Grant most = levels.scheduler.take(
-      left - Scheduler::least_budget(levels.blocks.count(), levels.blocks.task_bytes()) -
-          32 * io::kKiB,
+      left - Scheduler::least_budget(levels.blocks.count(), levels.task_bytes) - 32 * io::kKiB,
       "the test");
   EXPECT_THAT([&] { fit.run(eastward, {.cycle_constraints = true}); },
               testing::ThrowsMessage<OutOfBudget>(testing::HasSubstr("constraints need more")));

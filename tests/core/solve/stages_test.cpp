@@ -9,6 +9,7 @@
 #include "bench/reference/edge_solver.h"
 #include "core/api/pipeline.h"
 #include "core/solve/admm/edge_fit.h"
+#include "core/solve/solve_levels.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -104,7 +105,8 @@ TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
   const Mesh mesh = rolling_grid();
   Streamed streamed(mesh, false);
   const Seeds seeds(*streamed.cache.store, {{0}}, {}, streamed.work.budget());
-  PagedStream levels(*streamed.cache.stream, seeds, streamed.work);
+  PagedStream levels(*streamed.cache.stream, seeds, solve_task_bytes(*streamed.cache.stream),
+                     streamed.work);
   const SolveOptions options{.admm_iterations = GetParam(), .penalty = 20};
 
   std::mutex mutex;
