@@ -5,6 +5,9 @@ target_compile_options(isofront_core PRIVATE -fopenmp-simd -fno-trapping-math)
 # Kernels are built for AVX-512, AVX2 and the portable path (NEON on ARM), and chosen at run time.
 target_compile_definitions(isofront_core PUBLIC
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+target_include_directories(isofront_core SYSTEM PRIVATE ${STB_INCLUDE_DIR})
+set_source_files_properties(render/font_data.cpp PROPERTIES
+  COMPILE_DEFINITIONS ISOFRONT_FONT_FILE="${ISOFRONT_FONT_FILE}" OBJECT_DEPENDS ${ISOFRONT_FONT_FILE})
 target_link_libraries(isofront_core
   PUBLIC isofront_io
   PRIVATE PkgConfig::hwy)

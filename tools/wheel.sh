@@ -15,7 +15,8 @@ add_licences() {
     echo "Add the licences of the libraries in isofront.libs before you pass this wheel on." >&2
     return
   fi
-  local licences library package packages=(libcli11-dev libfast-float-dev nlohmann-json3-dev)
+  local licences library package
+  local packages=(fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev)
   licences=$(echo "$1"/*.dist-info/licenses)
   for library in "$1"/isofront.libs/*; do
     # auditwheel puts a hash into the name.

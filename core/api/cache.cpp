@@ -92,8 +92,7 @@ size_t Cache::table_bytes() const {
 void Cache::verify(Workspace& work) const {
   const PatchFile& patches = store->patches();
   const io::Grant tables = work.budget().take(table_bytes(), "tables");
-  io::Pager pager(
-      work.budget());  // Of no capacity: a block is dropped as soon as the next is read.
+  io::Pager pager(work.budget());  // It has no capacity, so it keeps no block.
   const auto read_all = [&](auto pages, size_t count, size_t task_bytes) {
     constexpr size_t kAhead = 16;
     work.parallel_for(count, work.working_set(0.5), task_bytes, [&](size_t i) {

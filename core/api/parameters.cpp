@@ -83,7 +83,7 @@ constexpr std::array<Setting, 10> kSettings{{
     {"Penalty", [](Parameters& p, Values v) { p.options.penalty = v.positive(); }},
     {"GradSolverConvergeCheckFrequency",
      [](Parameters& p, Values v) { p.options.admm_check_interval = v.count(); }},
-    // It only paces ParaHeat's printing.
+    // Ignored: it sets how often ParaHeat prints.
     {"GradSolverOutputFrequency", [](Parameters& /*p*/, Values v) { v.count(); }},
     {"SourceVertices", [](Parameters& p, Values v) { p.sources = v.indices(); }},
     {"SolverType",

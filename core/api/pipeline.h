@@ -1,4 +1,4 @@
-// The two halves of the product, on a workspace that the caller provides.
+// Preprocessing and solving, on a workspace that the caller provides.
 #pragma once
 
 #include "core/api/cache.h"
@@ -18,13 +18,13 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
 /// The sources for a new cache: vertex 0 if none are given.
 Sources or_first_vertex(const Sources& sources);
 
-/// `store_mesh`, a warning for each kind of face that is ignored, and the level stream. A cache
-/// for one solve within a radius does `without_stream`.
+/// Builds the store, warns of ignored faces, and builds the level stream. Pass `without_stream` for
+/// a temporary cache that is solved once within a radius.
 Cache make_cache(const MeshInput& mesh, const Sources& sources, const PreprocessOptions& options,
                  const CreateBlocks& create, const io::Path& directory, Workspace& work,
                  bool without_stream = false);
 
-/// Throws `UsageError` for what no mesh could be solved with.
+/// Throws `UsageError` for sources or options that are wrong whatever the mesh.
 void check_query(const Sources& sources, const SolveOptions& options);
 
 /// Solves, from a temporary stream if the cache has none that suits, and hands `write` the results.

@@ -14,7 +14,7 @@ void check_request(const io::Path& surface, const io::Path& distances, const io:
   if (surface == "-" && distances == "-") {
     throw UsageError("only one of the mesh and the distances can be standard input");
   }
-  // Reading the mesh may take long, so what is sure to fail afterwards fails now.
+  // Check the other files now, since reading the mesh may take long.
   io::check_writable(picture);
   std::error_code error;
   if (distances != "-" && !exists(status(distances, error))) {

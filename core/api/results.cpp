@@ -95,7 +95,7 @@ void ResultFiles::append(std::span<const float> distances, std::span<const int32
 }
 
 void ResultFiles::commit() {
-  // All that can fill a disk comes before either file replaces an earlier one.
+  // Write both files in full before either replaces an earlier one, in case the disk fills.
   if (labels_) labels_->finish();
   if (list_) list_->commit();
   if (mesh_) mesh_->commit();

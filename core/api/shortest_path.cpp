@@ -64,12 +64,12 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
 }
 
 /// The path is locally shortest whatever the field, but only a true field leads the shortest way.
-void compare_with_field(double length, double height, const FieldFile& field, Provenance provenance,
+void compare_with_field(double length, double value, const FieldFile& field, Provenance provenance,
                         const Workspace& work) {
-  if (length == 0 || (length < kSuspect * height && height < kSuspect * length)) return;
+  if (length == 0 || (length < kSuspect * value && value < kSuspect * length)) return;
   const std::string finding = fmt::format("the path is {:g} long, but {} is {:g} at its vertex",
-                                          length, field.name(), height);
-  if (provenance != Provenance::kSolved && length > kWrong * height)
+                                          length, field.name(), value);
+  if (provenance != Provenance::kSolved && length > kWrong * value)
     throw Error(finding + "; give distances that were solved on this mesh, in its units");
   work.warn(finding + ", so there may be a shorter one");
 }
@@ -97,15 +97,15 @@ GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sourc
   DistanceField field(surface, stars, file, sources.empty() ? cache.stream->sources() : sources,
                       provenance, work);
   const StoreId start = stars.merged(stored);
-  const double height = field.height(start);
-  if (std::isinf(height)) {
+  const double value = field.value(start);
+  if (std::isinf(value)) {
     refuse_unreached(vertex, stars.link(start).empty(),
                      provenance != Provenance::kSolved || std::isfinite(options.max_distance));
   }
 
   work.begin_stage("descend", kDescentUnits);
   trace(field, start, path, work);
-  compare_with_field(path.length, height, file, provenance, work);
+  compare_with_field(path.length, value, file, provenance, work);
   return path;
 }
 

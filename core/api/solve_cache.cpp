@@ -13,7 +13,7 @@
 namespace isofront {
 namespace {
 
-/// Along edges, a way across a square grid is up to √2 times as long as the straight one.
+/// Along edges, a path across a square grid is up to √2 times as long as the straight one.
 constexpr double kEdgeDetour = 1.42;
 /// Cutting a new stream costs about three solves of it.
 constexpr double kMostBallShare = 0.25;

@@ -26,7 +26,7 @@ size_t slice_values(size_t bytes) {
 template <class T>
 class FileOrder::Slice {
  public:
-  Slice(const FileOrder& order, io::Buckets<Record<T>>* records, T absent)
+  Slice(const FileOrder& order, OrderRestorer<T>* records, T absent)
       : order_(order),
         records_(records),
         absent_(absent),
@@ -37,12 +37,11 @@ class FileOrder::Slice {
   [[nodiscard]] std::span<T> values() const { return values_.span(); }
 
   void load(size_t slice) {
-    std::ranges::fill(values_, absent_);
-    if (records_ == nullptr) return;
-    records_->prefetch(slice + 1);
-    records_->drain(slice, [&](std::span<const Record<T>> run) {
-      for (const Record<T>& record : run) at(record.id) = record.value;
-    });
+    if (records_ != nullptr) {
+      records_->load(slice, values(), absent_);
+    } else {
+      std::ranges::fill(values_, absent_);
+    }
   }
 
   /// A welded vertex comes after its original, so its value only ever moves forward.
@@ -50,7 +49,7 @@ class FileOrder::Slice {
     if (order_.slice_of(alias.copy) == order_.slice_of(alias.original)) {
       at(alias.copy) = at(alias.original);
     } else if (records_ != nullptr) {
-      records_->push(order_.slice_of(alias.copy), {alias.copy, at(alias.original)});
+      records_->add(alias.copy, at(alias.original));
     }
   }
 
@@ -58,7 +57,7 @@ class FileOrder::Slice {
   T& at(FileId id) { return values_[static_cast<uint32_t>(id) & mask_]; }
 
   const FileOrder& order_;
-  io::Buckets<Record<T>>* records_;
+  OrderRestorer<T>* records_;
   T absent_;
   uint32_t mask_;
   io::Array<T> values_;
@@ -70,15 +69,16 @@ FileOrder::FileOrder(const MeshStore& store, double max_distance, Labels labels,
       max_distance_(max_distance),
       wanted_(labels),
       slice_bits_(std::countr_zero(slice_values(work.working_set(kOrderSliceShare)))),
-      distances_(work.scratch(), ((store.vertices() - 1) >> slice_bits_) + 1,
-                 work.working_set(kOrderBucketShare)) {
+      distances_(store.vertices(), 1U << slice_bits_, work.working_set(kOrderBucketShare), work) {
   if (labels == Labels::kAdded) {
-    labels_.emplace(work.scratch(), distances_.count(), work.working_set(kOrderBucketShare / 2));
+    labels_.emplace(store.vertices(), 1U << slice_bits_, work.working_set(kOrderBucketShare / 2),
+                    work);
   }
 }
 
 size_t FileOrder::least_budget(uint64_t vertices) {
-  return 2 * (vertices / kMostSliceValues + 2) * io::Buckets<Record<float>>::kLeastChunkBytes;
+  return 2 * (vertices / kMostSliceValues + 2) *
+         io::Buckets<OrderRestorer<float>::Record>::kLeastChunkBytes;
 }
 
 void FileOrder::add(std::span<const FileId> ids, std::span<const double> distances) {
@@ -95,7 +95,7 @@ void FileOrder::add(std::span<const FileId> ids, std::span<const double> distanc
                       "scale the mesh down",
                       static_cast<uint32_t>(ids[i]), distance));
     } else if (const auto value = static_cast<float>(distance); value <= max_distance_) {
-      distances_.push(slice_of(ids[i]), {ids[i], value});
+      distances_.add(ids[i], value);
     }
   }
 }
@@ -103,7 +103,7 @@ void FileOrder::add(std::span<const FileId> ids, std::span<const double> distanc
 void FileOrder::add(std::span<const FileId> ids, std::span<const int32_t> labels) {
   const std::lock_guard lock(mutex_);
   for (size_t i = 0; i < ids.size(); ++i) {
-    if (ids[i] < FileIds::kRim) labels_.value().push(slice_of(ids[i]), {ids[i], labels[i]});
+    if (ids[i] < FileIds::kRim) labels_.value().add(ids[i], labels[i]);
   }
 }
 
@@ -126,7 +126,7 @@ void FileOrder::finish(const ResultSink& write) {
       for (size_t i = 0; i < names.size(); ++i) names[i] = values[i] < kInfinity ? names[i] : -1;
       write(values, names);
       work_.advance(size);
-      if (++current < distances_.count()) load();
+      if (++current < distances_.slices()) load();
     }
   };
 
@@ -138,7 +138,7 @@ void FileOrder::finish(const ResultSink& write) {
       if (labels) labels->copy(alias);
     }
   });
-  write_up_to(distances_.count());
+  write_up_to(distances_.slices());
 }
 
 }  // namespace isofront

@@ -1,18 +1,19 @@
-// Restores the mesh file's vertex order.
+// A solver's results, in the mesh file's units and vertex order.
 #pragma once
 
 #include <mutex>
 #include <optional>
 
+#include "core/runtime/order_restorer.h"
 #include "core/store/mesh_store.h"
-#include "io/external/buckets.h"
 
 namespace isofront {
 
 /// Takes consecutive runs of the results, in the file's order. The labels may be empty.
 using ResultSink = std::function<void(std::span<const float>, std::span<const int32_t>)>;
 
-/// Takes results in any order, and distributes them into slices of the output that fit in memory.
+/// Takes distances and labels in any order. Leaves out the vertices that the file does not have,
+/// and gives each welded vertex the result of its original.
 class FileOrder {
  public:
   /// With `kAllZero` no labels are added, and every vertex that is reached gets 0.
@@ -34,11 +35,6 @@ class FileOrder {
 
  private:
   template <class T>
-  struct Record {
-    FileId id;
-    T value;
-  };
-  template <class T>
   class Slice;
 
   [[nodiscard]] size_t slice_of(FileId id) const {
@@ -51,8 +47,8 @@ class FileOrder {
   Labels wanted_;
   unsigned slice_bits_;
   std::mutex mutex_;
-  io::Buckets<Record<float>> distances_;
-  std::optional<io::Buckets<Record<int32_t>>> labels_;
+  OrderRestorer<float> distances_;
+  std::optional<OrderRestorer<int32_t>> labels_;
   bool cut_short_ = false;
 };
 

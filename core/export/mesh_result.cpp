@@ -7,6 +7,7 @@
 #include <limits>
 #include <stdexcept>
 
+#include "core/runtime/order_restorer.h"
 #include "core/surface/surface.h"
 #include "io/bytes/scalar.h"
 #include "io/external/buckets.h"
@@ -27,7 +28,7 @@ constexpr double kSliceShare = 0.3;
 /// Records per write.
 constexpr size_t kRun = 16 * io::kKiB;
 
-/// Takes the store's points in any order, and gives them back in the file's.
+/// The store's points in the file's order. Throws if a damaged store lacks one.
 class PointsInFileOrder {
  public:
   PointsInFileOrder(const MeshStore& store, Workspace& work)
@@ -35,8 +36,8 @@ class PointsInFileOrder {
         work_(work),
         slice_(std::clamp<uint64_t>(work.working_set(kSliceShare) / sizeof(Point), 1,
                                     store.vertices())),
-        slices_(work.scratch(), io::divide_up(store.vertices(), slice_),
-                work.working_set(kBucketShare)) {}
+        restorer_(store.vertices(), static_cast<uint32_t>(slice_), work.working_set(kBucketShare),
+                  work) {}
 
   [[nodiscard]] bool need_doubles() const { return need_doubles_; }
 
@@ -44,7 +45,7 @@ class PointsInFileOrder {
     for (size_t v = 0; v < patch.owned; ++v) {
       const auto id = static_cast<uint32_t>(patch.ids[v]);
       if (id >= store_.vertices()) refuse_missing_vertex();
-      slices_.push(id / slice_, {patch.points[v], id % slice_});
+      restorer_.add(patch.ids[v], patch.points[v]);
       need_doubles_ = need_doubles_ || !std::ranges::all_of(patch.points[v], io::fits_float);
     }
   }
@@ -53,24 +54,15 @@ class PointsInFileOrder {
   void drain(Visit visit) {
     constexpr double kUnset = std::numeric_limits<double>::infinity();
     const io::Array<Point> points(work_.budget(), slice_, "the output");
-    for (size_t i = 0; i < slices_.count(); ++i) {
+    for (size_t i = 0; i < restorer_.slices(); ++i) {
       const auto slice = points.span().first(std::min(slice_, store_.vertices() - i * slice_));
-      std::ranges::fill(slice, Point{kUnset});
-      slices_.drain(i, [&](std::span<const Record> run) {
-        for (const Record& record : run) slice[record.place] = record.point;
-      });
-      slices_.prefetch(i + 1);
+      restorer_.load(i, slice, Point{kUnset});
       for (const Point& point : slice) {
         if (point[0] == kUnset) refuse_missing_vertex();
         visit(point);
       }
     }
   }
-
-  struct Record {
-    Point point;
-    uint64_t place;
-  };
 
  private:
   [[noreturn]] void refuse_missing_vertex() const {
@@ -80,7 +72,7 @@ class PointsInFileOrder {
   const MeshStore& store_;
   Workspace& work_;
   uint64_t slice_;  // Points per slice.
-  io::Buckets<Record> slices_;
+  OrderRestorer<Point> restorer_;
   bool need_doubles_ = false;
 };
 
@@ -193,7 +185,7 @@ uint64_t MeshResult::disk_bytes(const MeshStore& store) {
     if (format.layout != nullptr)
       file_bytes = std::max(file_bytes, format.layout(shape).file_bytes);
   }
-  return file_bytes + store.vertices() * (sizeof(Value) + sizeof(PointsInFileOrder::Record));
+  return file_bytes + store.vertices() * (sizeof(Value) + sizeof(OrderRestorer<Point>::Record));
 }
 
 size_t MeshResult::least_budget(const MeshStore& store) {

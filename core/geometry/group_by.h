@@ -1,4 +1,4 @@
-// Counting sort, the workhorse of building flat adjacency.
+// Counting sort, used to build flat adjacency arrays.
 #pragma once
 
 #include <cstdint>

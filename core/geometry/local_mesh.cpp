@@ -6,8 +6,8 @@
 namespace isofront {
 namespace {
 
-/// Keeps every edge open to the heat and to integration, also one that faces two right angles or
-/// that no flip could mend.
+/// The least edge weight. It lets heat and integration cross every edge, also one that faces two
+/// right angles or that could not be flipped.
 constexpr float kLeastWeight = 1e-6F;
 /// Float lengths resolve no height below about this share of a face's sides.
 constexpr double kLeastHeight = 1e-7;
@@ -76,7 +76,7 @@ std::vector<float> cotan_weights(const LocalMesh& mesh) {
 std::vector<uint8_t> used_vertices(const LocalMesh& mesh, size_t vertices) {
   std::vector<uint8_t> used(vertices);
   uint8_t* const marks =
-      used.data();  // Copies, since a store of a byte could change anything else.
+      used.data();  // Local copies, because a store through a byte pointer may alias the originals.
   for (const Indices ends : {mesh.from, mesh.to}) {
     for (size_t e = 0; e < ends.size(); ++e) marks[ends[e]] = 1;
   }

@@ -1,4 +1,4 @@
-// Vectors and boxes in space.
+// Vectors in space and in the plane, and boxes.
 #pragma once
 
 #include <algorithm>
@@ -26,7 +26,28 @@ inline Point cross(const Point& u, const Point& v) {
 inline double norm(const Point& v) { return std::sqrt(dot(v, v)); }
 inline double distance_between(const Point& a, const Point& b) { return norm(between(a, b)); }
 
-/// It starts empty.
+/// A point or a vector of a plane: an unfolding, a polygon's plane or a picture.
+struct Flat {
+  double x = 0;
+  double y = 0;
+
+  bool operator==(const Flat&) const = default;
+  double operator[](size_t axis) const { return axis == 0 ? x : y; }
+  Flat operator+(Flat v) const { return {x + v.x, y + v.y}; }
+  Flat operator-(Flat v) const { return {x - v.x, y - v.y}; }
+  Flat operator*(double t) const { return {x * t, y * t}; }
+};
+
+inline double dot(Flat u, Flat v) { return u.x * v.x + u.y * v.y; }
+/// Positive if `v` points to the left of `u`.
+inline double cross(Flat u, Flat v) { return u.x * v.y - u.y * v.x; }
+inline double norm(Flat v) { return std::sqrt(dot(v, v)); }
+inline Flat unit(Flat v) {
+  const double length = norm(v);
+  return length > 0 ? v * (1 / length) : Flat{1, 0};
+}
+
+/// An axis-aligned box. It starts empty.
 struct Box {
   static constexpr double kFar = std::numeric_limits<double>::infinity();
 

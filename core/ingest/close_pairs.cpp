@@ -9,6 +9,8 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/geometry/disjoint_sets.h"
+#include "core/geometry/vectors.h"
 #include "io/external/external_sort.h"
 #include "io/memory/growing_array.h"
 #include "io/mesh/point_hash.h"
@@ -33,7 +35,7 @@ struct Member {
   }
 };
 
-/// Never falls as `x` increments. Where cells would be finer than doubles, each double is one.
+/// Monotonic in `x`. Where cells would be finer than doubles, each double is its own cell.
 double cell_of(double x, double side) {
   const double cell = std::floor(x / side + kCellShift);
   return std::abs(cell) < 0x1p52 ? cell : x;
@@ -91,8 +93,7 @@ class CellSearch {
 
  private:
   struct Clump {
-    Point low;
-    Point high;
+    Box box;
     size_t first;
     size_t last;
     size_t parent;
@@ -103,17 +104,18 @@ class CellSearch {
   }
 
   /// Whether two boxes are within the tolerance. It is scaled first, so that squares stay in range.
-  [[nodiscard]] bool close(const Point& a_low, const Point& a_high, const Point& b_low,
-                           const Point& b_high) const {
+  [[nodiscard]] bool close(const Box& a, const Box& b) const {
     double sum = 0;
     for (size_t axis = 0; axis < 3; ++axis) {
-      const double gap = std::max({0.0, a_low[axis] - b_high[axis], b_low[axis] - a_high[axis]});
+      const double gap = std::max({0.0, a.low[axis] - b.high[axis], b.low[axis] - a.high[axis]});
       if (gap > tolerance_) return false;
       sum += (gap / tolerance_) * (gap / tolerance_);
     }
     return sum <= 1;
   }
-  [[nodiscard]] bool close(const Point& a, const Point& b) const { return close(a, a, b, b); }
+  [[nodiscard]] bool close(const Point& a, const Point& b) const {
+    return close(Box{a, a}, Box{b, b});
+  }
 
   void gather_clumps() {
     // Cubes of half the tolerance have a diagonal shorter than it.
@@ -129,29 +131,23 @@ class CellSearch {
     for (size_t i = 0; i < members_.size(); ++i) {
       const Point& point = members_[i].point;
       if (clumps_.empty() || !close(members_[clumps_.back().first].point, point)) {
-        clumps_.push({point, point, i, i, clumps_.size()});
+        clumps_.push({{}, i, i, clumps_.size()});
       }
       Clump& clump = clumps_.back();
       link(members_[clump.first].id, members_[i].id);
       clump.last = i;
-      for (size_t axis = 0; axis < 3; ++axis) {
-        clump.low[axis] = std::min(clump.low[axis], point[axis]);
-        clump.high[axis] = std::max(clump.high[axis], point[axis]);
-      }
+      clump.box.add(point);
     }
   }
 
   size_t root_of(size_t clump) {
-    while (clumps_[clump].parent != clump) {
-      clump = clumps_[clump].parent = clumps_[clumps_[clump].parent].parent;
-    }
-    return clump;
+    return find_root(clump, [this](size_t child) { return &clumps_[child].parent; });
   }
 
   [[nodiscard]] bool touch(const Clump& a, const Clump& b) const {
     for (size_t i = a.first; i <= a.last; ++i) {
       const Point& point = members_[i].point;
-      if (!close(point, point, b.low, b.high)) continue;
+      if (!close(Box{point, point}, b.box)) continue;
       io::check_interrupt();
       for (size_t j = b.first; j <= b.last; ++j) {
         if (close(point, members_[j].point)) return true;
@@ -165,11 +161,10 @@ class CellSearch {
       io::check_interrupt();
       const Clump& a = clumps_[i];
       // Clumps are in order of x to within half a tolerance.
-      for (size_t j = i + 1; j < clumps_.size() && clumps_[j].low[0] - a.high[0] <= 2 * tolerance_;
-           ++j) {
+      for (size_t j = i + 1;
+           j < clumps_.size() && clumps_[j].box.low[0] - a.box.high[0] <= 2 * tolerance_; ++j) {
         const Clump& b = clumps_[j];
-        if (!close(a.low, a.high, b.low, b.high) || root_of(i) == root_of(j) || !touch(a, b))
-          continue;
+        if (!close(a.box, b.box) || root_of(i) == root_of(j) || !touch(a, b)) continue;
         clumps_[root_of(j)].parent = root_of(i);
         link(members_[a.first].id, members_[b.first].id);
       }

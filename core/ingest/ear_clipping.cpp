@@ -9,13 +9,12 @@
 #include <cmath>
 #include <limits>
 
+#include "core/geometry/vectors.h"
 #include "io/memory/buffer.h"
 #include "io/system/interrupt.h"
 
 namespace isofront {
 namespace {
-
-using Flat = std::array<double, 2>;
 
 /// A turn whose sine is less is taken for straight: far above rounding, far below any design.
 constexpr double kStraight = 1e-10;
@@ -23,24 +22,16 @@ constexpr std::string_view kPurpose = "a large polygon";
 
 /// Twice the triangle's area, along its normal.
 Point area_vector(const Point& a, const Point& b, const Point& c) {
-  const Point u{b[0] - a[0], b[1] - a[1], b[2] - a[2]};
-  const Point v{c[0] - a[0], c[1] - a[1], c[2] - a[2]};
-  return {u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]};
+  return cross(between(a, b), between(a, c));
 }
 
 /// Positive if `p` is to the left of the line from `a` to `b`.
-double side(const Flat& a, const Flat& b, const Flat& p) {
-  return (b[0] - a[0]) * (p[1] - a[1]) - (b[1] - a[1]) * (p[0] - a[0]);
-}
+double side(const Flat& a, const Flat& b, const Flat& p) { return cross(b - a, p - a); }
 
-double squared_distance(const Flat& a, const Flat& b) {
-  return (b[0] - a[0]) * (b[0] - a[0]) + (b[1] - a[1]) * (b[1] - a[1]);
-}
+double squared_distance(const Flat& a, const Flat& b) { return dot(b - a, b - a); }
 
-struct Box {
-  Flat low;
-  Flat high;
-};
+/// The polygon's plane is z = 0.
+Box box_at(const Flat& point) { return {{point.x, point.y, 0}, {point.x, point.y, 0}}; }
 
 /// Whether a counter-clockwise triangle meets a box, or all but does.
 bool meets(const std::array<Flat, 3>& triangle, const Box& box) {
@@ -93,7 +84,8 @@ class EarClipper {
   }
 
  private:
-  /// In the order of clipping. A simple polygon never gets past its ears.
+  /// In the order of clipping. A simple polygon always has a spike or an ear, so it needs none of
+  /// the later shapes.
   enum Shape : uint8_t { kSpike, kEar, kStraightOn, kConvex, kReflex };
 
   struct Corner {
@@ -119,10 +111,7 @@ class EarClipper {
     const size_t y = 3 - up - x;
     for (uint32_t i = 0; i < size_; ++i) {
       corners_[i] = {{polygon[i][x], polygon[i][y]}, (i + size_ - 1) % size_, (i + 1) % size_};
-      for (size_t axis = 0; axis < 2; ++axis) {
-        bounds_.low[axis] = std::min(bounds_.low[axis], corners_[i].at[axis]);
-        bounds_.high[axis] = std::max(bounds_.high[axis], corners_[i].at[axis]);
-      }
+      bounds_.add(box_at(corners_[i].at));
     }
   }
 
@@ -133,7 +122,7 @@ class EarClipper {
   [[nodiscard]] Shape shape_of(uint32_t tip) const {
     const auto [a, b, c] = triangle_at(tip);
     const double turn = side(a, b, c);
-    const double onward = (b[0] - a[0]) * (c[0] - b[0]) + (b[1] - a[1]) * (c[1] - b[1]);
+    const double onward = dot(b - a, c - b);
     if (std::abs(turn) <= kStraight * std::abs(onward)) return onward > 0 ? kStraightOn : kSpike;
     return turn > 0 ? kConvex : kReflex;
   }
@@ -147,14 +136,15 @@ class EarClipper {
     build_tree(tree.subspan(middle + 1), 1 - axis);
   }
 
-  /// A corner at one of the triangle's own is where the outline touches itself, and no obstacle.
+  /// A corner that coincides with one of the triangle's does not block it: the outline touches
+  /// itself there.
   [[nodiscard]] bool is_blocked(const std::array<Flat, 3>& triangle, std::span<uint32_t> tree,
                                 size_t axis, const Box& box) const {
     if (tree.empty() || !meets(triangle, box)) return false;
     const size_t middle = tree.size() / 2;
     const Corner& corner = corners_[tree[middle]];
     if (corner.after != kClipped && std::ranges::count(triangle, corner.at) == 0 &&
-        meets(triangle, {corner.at, corner.at})) {
+        meets(triangle, box_at(corner.at))) {
       return true;
     }
     Box lower = box;
@@ -181,11 +171,9 @@ class EarClipper {
       keys_[node] = std::min(keys_[2 * node], keys_[2 * node + 1]);
   }
 
-  static constexpr double kInfinity = std::numeric_limits<double>::infinity();
-
   uint32_t size_;
   io::Array<Corner> corners_;
-  Box bounds_{{kInfinity, kInfinity}, {-kInfinity, -kInfinity}};
+  Box bounds_;
   io::Array<uint32_t> blockers_;
   std::span<uint32_t>
       tree_;  // The corners that were not convex at the start; the median is the root.
@@ -199,7 +187,7 @@ bool cuts_from_first_corner(std::span<const Point> quad) {
   const auto agreement = [&](size_t i) {
     const Point u = area_vector(quad[i], quad[i + 1], quad[i + 2]);
     const Point v = area_vector(quad[i], quad[i + 2], quad[(i + 3) % 4]);
-    return u[0] * v[0] + u[1] * v[1] + u[2] * v[2];
+    return dot(u, v);
   };
   const double first = agreement(0);
   return first > 0 || first >= agreement(1);

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "core/geometry/disjoint_sets.h"
 #include "io/external/buckets.h"
 #include "io/external/spill_cursor.h"
 #include "io/system/interrupt.h"
@@ -49,11 +50,8 @@ class Contraction {
 
   /// A root of this range, or the first id below it.
   [[nodiscard]] uint32_t root_of(uint32_t id) const {
-    while (id >= first_ && parent(id) != id) {
-      if (parent(id) >= first_) parent(id) = parent(parent(id));
-      id = parent(id);
-    }
-    return id;
+    return find_root(id,
+                     [this](uint32_t child) { return child < first_ ? nullptr : &parent(child); });
   }
 
   template <class Visit>

@@ -19,7 +19,7 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 }
 
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms, std::span<float> trust) {
+                            std::span<float> inverse_norms, std::span<float> weights) {
   for_each_vector(mesh.faces(), [&](auto d, size_t f) HWY_ATTR {
     const auto l0 = gather(d, mesh.length.data(), mesh.sides[0], f);
     const auto l1 = gather(d, mesh.length.data(), mesh.sides[1], f);
@@ -28,7 +28,8 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
     const auto d1 = gather(d, differences.data(), mesh.sides[1], f);
     const auto d2 = hn::Neg(gather(d, differences.data(), mesh.sides[2], f));
 
-    // Round the loop A → B → C with AB the shortest side: on that base a needle keeps its digits.
+    // Name the corners A, B and C so that AB is the shortest side. On that base a needle loses no
+    // precision.
     const auto is0 = hn::Le(l0, hn::Min(l1, l2));
     const auto is1 = hn::Le(l1, l2);
     const auto pick = [&](auto if0, auto if1, auto if2) HWY_ATTR {
@@ -46,7 +47,7 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
     const auto longest = hn::Max(bc, ca);
     const auto shape = hn::Div(hn::Mul(ab, height), hn::Mul(longest, longest));
     const auto share = hn::Min(hn::Set(d, 1.0F), hn::Mul(shape, hn::Set(d, 1 / kFullWeightShape)));
-    hn::StoreU(hn::Mul(share, share), d, &trust[f]);
+    hn::StoreU(hn::Mul(share, share), d, &weights[f]);
 
     const auto along = hn::Div(pick(d0, d1, d2), ab);
     const auto across = hn::Div(hn::MulAdd(along, foot, pick(d2, d0, d1)), height);
@@ -148,8 +149,8 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 }
 
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms, std::span<float> trust) {
-  HWY_DYNAMIC_DISPATCH(inverse_gradient_norms)(mesh, differences, inverse_norms, trust);
+                            std::span<float> inverse_norms, std::span<float> weights) {
+  HWY_DYNAMIC_DISPATCH(inverse_gradient_norms)(mesh, differences, inverse_norms, weights);
 }
 
 void admm_face_step(const LocalMesh& mesh, std::span<const float> x,

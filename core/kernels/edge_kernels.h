@@ -20,10 +20,10 @@ void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
 /// 1 / |∇φ| for every face, or 0 where φ is constant. Times an edge's difference, that is the
 /// face's target for the edge: the change of a distance with that gradient's direction.
 ///
-/// `trust` is the face's weight in an edge's mean target. It is 1, as in the paper, except on faces
-/// thinner than `kFullWeightShape`, across which φ's rounding is a steep slope.
+/// `weights` receives each face's weight in an edge's mean target. It is 1, as in the paper, except
+/// on faces thinner than `kFullWeightShape`, across which φ's rounding is a steep slope.
 void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differences,
-                            std::span<float> inverse_norms, std::span<float> trust);
+                            std::span<float> inverse_norms, std::span<float> weights);
 
 // The paper's W and λ take six numbers per face. But W − X + λ/µ is always a multiple c of the
 // face's signs (each times its edge's compliance, 1 / weight), and the updates reduce to
@@ -31,7 +31,7 @@ void inverse_gradient_norms(const LocalMesh& mesh, std::span<const float> differ
 //   r = x₀ + x₁ − x₂     s ← s + r, except at first     c = (s + r) / Σ compliance
 //   x ← (target + µ·(x − compliance · mean of ±c over the edge's faces)) / (1 + µ)
 //
-// x is kept as its offset from the target. Whole, its rounding would be the dual residual.
+// x is stored as its offset from the target, or else its rounding would dominate the dual residual.
 
 /// Both may be empty if there is only one iteration.
 struct FaceCurls {

@@ -50,7 +50,7 @@ HWY_INLINE Floats scaled_bessel(Wide d, Floats z, Floats top) {
   return hn::Mul(hn::IfThenElse(small, series, tail), exp2_of_negative(d, exponent));
 }
 
-/// Makes the neighbours due of the tile's vertices whose φ has fallen by the tolerance.
+/// If the φ of a vertex of the tile has fallen by the tolerance, marks its neighbours as due.
 HWY_INLINE void announce(const Stencil& stencil, const HeatParameters& parameters,
                          const HeatState& state, uint32_t tile) {
   const Wide d;
@@ -214,7 +214,7 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
 uint32_t sweep_heat(const Stencil& shared_stencil, const Fans& fans,
                     const HeatParameters& shared_parameters, const HeatState& shared_state,
                     float horizon) {
-  // Copies, which the compiler knows that no store can change.
+  // Local copies, so that the compiler need not reload them after each store.
   const Stencil stencil = shared_stencil;
   const HeatParameters parameters = shared_parameters;
   const HeatState state = shared_state;

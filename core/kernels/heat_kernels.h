@@ -3,7 +3,7 @@
 //   φ(v) = m − log( Σ w·exp(−k·(φ(j) − m)) / Σ w·I₀(k·l) ) / k,   m = min φ(j)
 //
 // A stretched vertex takes the Hopf-Lax update instead (Bornemann and Rasch, 2006): the least, over
-// the points of its faces' far sides, of φ there plus the straight way from there.
+// the points of its faces' far sides, of φ there plus the straight distance from there.
 //
 // Each kernel runs on the widest vectors that the processor has.
 #pragma once
@@ -31,7 +31,7 @@ struct HeatState {
 void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, float sharpness,
                       std::span<float> log_mass);
 
-/// Makes the neighbours due of those vertices of the tiles whose φ has fallen by the tolerance.
+/// If the φ of a vertex of these tiles has fallen by the tolerance, marks its neighbours as due.
 void announce_heat(const Stencil& stencil, const HeatParameters& parameters, const HeatState& state,
                    uint32_t first_tile, uint32_t end_tile);
 

@@ -28,7 +28,7 @@ HWY_INLINE hn::Vec<Words> gather_words(const uint64_t* words, const Index* indic
 #endif
 }
 
-/// Takes each vertex's neighbours to be in its own epoch, and does it again where that was wrong.
+/// Assumes that each vertex's neighbours share its epoch, and repeats the update where they do not.
 template <class Index>
 void relax_slots(const HeatRows& rows, const Index* neighbours, std::span<const WideFloat> heat,
                  uint32_t begin, uint32_t end, std::span<WideFloat> next) {

@@ -1,4 +1,5 @@
-// The paper's heat falls by about e per level, so a double ends after 700, and it may be negative.
+// A float with a wide exponent. The paper's heat may be negative, and it falls by a factor of about
+// e per level, so a double would underflow after 700 levels.
 #pragma once
 
 #include <algorithm>

@@ -24,7 +24,7 @@ class AngularCoordinates {
     uint32_t previous;
   };
 
-  /// The way round never passes the edges to the `barred` neighbours.
+  /// The turn never passes the edges to the `barred` neighbours.
   AngularCoordinates(Stars& stars, StoreId centre, const Heading& from,
                      std::span<const StoreId> barred = {});
 

@@ -8,11 +8,12 @@
 namespace isofront {
 namespace {
 
-/// A face that is flatter than this, as height over base, has no gradient to trust.
+/// A face that is flatter than this, as height over base, has no reliable gradient.
 constexpr double kThinnest = 1e-9;
-/// A crossing this near to an end of its edge goes to that vertex, lest it circle there for ever.
+/// A crossing this near to an end of its edge goes to that vertex, so that the descent cannot
+/// circle it for ever.
 constexpr double kSnap = 1e-6;
-/// The minima of a real field, which come of flipped edges and of rounding, are a few edges wide.
+/// Flipped edges and rounding give a true distance field local minima, each a few edges wide.
 constexpr size_t kWidestPit = 1 << 16;
 constexpr size_t kBytesPerSearched = 96;
 
@@ -20,7 +21,7 @@ constexpr size_t kBytesPerSearched = 96;
 struct Step {
   Edge edge;
   double t = 0;
-  double height = 0;
+  double value = 0;
   double slope = 0;  ///< On the way there.
 };
 
@@ -32,7 +33,7 @@ class Descent {
         work_(work),
         strip_(start),
         here_(at(start)),
-        top_(here_.height) {}
+        top_(here_.value) {}
 
   TriangleStrip run() && {
     for (;;) {
@@ -50,17 +51,17 @@ class Descent {
   }
 
  private:
-  Step at(StoreId v) { return {{v, v}, 0, field_.height(v)}; }
+  Step at(StoreId v) { return {{v, v}, 0, field_.value(v)}; }
 
   void go(const Step& step) {
     here_ = step;
-    if (step.edge.is_vertex()) ceiling_ = step.height;
+    if (step.edge.is_vertex()) ceiling_ = step.value;
     strip_.pass(step.edge);
     if (strip_.portals().size_bytes() * 3 > grant_.bytes()) {
       grant_ = {};
       grant_ = work_.budget().take(strip_.portals().size_bytes() * 6, "the path");
     }
-    const double lost = step.height < top_ ? 1 - step.height / top_ : 0;
+    const double lost = step.value < top_ ? 1 - step.value / top_ : 0;
     const uint64_t done = std::max(done_, static_cast<uint64_t>(lost * kDescentUnits));
     work_.advance(done - std::exchange(done_, done));
   }
@@ -72,9 +73,9 @@ class Descent {
     const Point side = between(origin, stars_.point(base.b));
     const Flat b{norm(side), 0};
     const Flat c = unfold(between(origin, stars_.point(apex)), side, {1, 0});
-    const double at_a = field_.height(base.a);
-    const double at_b = field_.height(base.b);
-    const double at_c = field_.height(apex);
+    const double at_a = field_.value(base.a);
+    const double at_b = field_.value(base.b);
+    const double at_c = field_.value(apex);
     if (!std::isfinite(at_a + at_b + at_c) || c.y <= kThinnest * b.x) return {};
     Flat down{(at_a - at_b) / b.x, 0};
     down.y = (at_a - at_c - down.x * c.x) / c.y;
@@ -86,7 +87,7 @@ class Descent {
     const double s = std::clamp(cross(from - end, down) / cross(c - end, down), 0.0, 1.0);
     const Step step{
         {by_b ? base.b : base.a, apex}, s, std::lerp(by_b ? at_b : at_a, at_c, s), norm(down)};
-    return step.height < here_.height ? std::optional(step) : std::nullopt;
+    return step.value < here_.value ? std::optional(step) : std::nullopt;
   }
 
   static void keep_steeper(std::optional<Step>& best, const std::optional<Step>& step) {
@@ -98,9 +99,9 @@ class Descent {
     for (const Edge& side : stars_.link(v)) {
       for (const StoreId neighbour : {side.a, side.b}) {
         Step along = at(neighbour);
-        along.slope = (here_.height - along.height) /
+        along.slope = (here_.value - along.value) /
                       distance_between(stars_.point(v), stars_.point(neighbour));
-        if (along.height < here_.height) keep_steeper(best, along);
+        if (along.value < here_.value) keep_steeper(best, along);
       }
       if (side.is_vertex()) continue;
       const std::optional<Step> across = flow({v, side.a}, 0, side.b);
@@ -112,18 +113,19 @@ class Descent {
   Step from_edge() {
     const Step a = at(here_.edge.a);
     const Step b = at(here_.edge.b);
-    if (here_.t < kSnap && a.height < ceiling_) return a;
-    if (here_.t > 1 - kSnap && b.height < ceiling_) return b;
+    if (here_.t < kSnap && a.value < ceiling_) return a;
+    if (here_.t > 1 - kSnap && b.value < ceiling_) return b;
     std::optional<Step> best;
     for (const StoreId apex : stars_.apexes(here_.edge))
       keep_steeper(best, flow(here_.edge, here_.t, apex));
     if (best) return *best;
     // In a valley, or at the boundary.
-    if (a.height == b.height) return here_.t < 0.5 ? a : b;
-    return a.height < b.height ? a : b;
+    if (a.value == b.value) return here_.t < 0.5 ? a : b;
+    return a.value < b.value ? a : b;
   }
 
-  /// The vertices from a minimum to the nearest that is lower, or is the end, by Dijkstra's search.
+  /// Escapes a local minimum: the edge path, by Dijkstra's search, to the nearest vertex that has a
+  /// lower value or is a source.
   std::vector<StoreId> way_out(StoreId minimum) {
     field_.check_pit(minimum);
     using Waiting =
@@ -136,7 +138,7 @@ class Descent {
       const auto [distance, v, previous] = queue.top();
       queue.pop();
       if (!before.emplace(v, previous).second) continue;
-      if (field_.height(v) < here_.height || field_.rest_from(v)) {
+      if (field_.value(v) < here_.value || field_.rest_from(v)) {
         std::vector<StoreId> way;
         for (StoreId step = v; step != minimum; step = before[step]) way.push_back(step);
         std::ranges::reverse(way);
@@ -165,7 +167,7 @@ class Descent {
   io::Grant grant_;
   Step here_;
   double top_;
-  /// The height of the last vertex. The next must be lower, so the descent ends.
+  /// The value of the last vertex. The next must be lower, so the descent ends.
   double ceiling_ = top_;
   uint64_t done_ = 0;
 };

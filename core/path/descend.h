@@ -5,8 +5,8 @@
 
 namespace isofront {
 
-/// A strip from `start`, whose height is finite, to a source. It advances the stage by the share
-/// of the height that it has lost, in `kDescentUnits`.
+/// A strip from `start`, whose value is finite, to a source. It advances the stage by the share of
+/// that value that it has descended, in `kDescentUnits`.
 TriangleStrip descend(DistanceField& field, StoreId start, Workspace& work);
 
 inline constexpr uint64_t kDescentUnits = 1000;

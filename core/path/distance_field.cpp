@@ -7,7 +7,7 @@
 namespace isofront {
 namespace {
 
-/// A walk asks for each height several times within a few steps.
+/// A walk asks for each value several times within a few steps.
 constexpr size_t kRecentHeights = 1024;
 /// A solve gives a point's seeds their exact distances. This allows for six printed digits.
 constexpr double kSeedTolerance = 2e-5;
@@ -49,7 +49,7 @@ void DistanceField::check_claims(const Sources& sources) {
   }
 }
 
-double DistanceField::height(StoreId v) {
+double DistanceField::value(StoreId v) {
   if (const auto known = recent_.find(v); known != recent_.end()) return known->second;
   if (recent_.size() == kRecentHeights) recent_.clear();
   double least = Box::kFar;
@@ -61,7 +61,7 @@ const DistanceField::Approach* DistanceField::approach_from(StoreId v) {
   const FileId id = stars_.file_id(v);
   auto approach = std::ranges::lower_bound(approaches_, id, {}, &Approach::vertex);
   for (; approach != approaches_.end() && approach->vertex == id; ++approach) {
-    if (std::abs(height(v) - approach->distance) <= kSeedTolerance * approach->distance)
+    if (std::abs(value(v) - approach->distance) <= kSeedTolerance * approach->distance)
       return &*approach;
   }
   return nullptr;
@@ -80,7 +80,7 @@ bool DistanceField::is_source_boundary(StoreId v) {
   for (auto end = ends.begin(), next = end; end != ends.end(); end = next) {
     next = std::upper_bound(end, ends.end(), *end);
     if (next - end > 1) continue;
-    if (provenance_ == Provenance::kClaimed && height(*end) != 0 && !is_merged(*end) &&
+    if (provenance_ == Provenance::kClaimed && value(*end) != 0 && !is_merged(*end) &&
         std::ranges::none_of(stars_.apexes({v, *end}), is_merged)) {
       refuse(*end, "on the boundary");
     }
@@ -90,7 +90,7 @@ bool DistanceField::is_source_boundary(StoreId v) {
 }
 
 bool DistanceField::is_source(StoreId v) {
-  if (height(v) != 0) return false;
+  if (value(v) != 0) return false;
   if (provenance_ == Provenance::kGuessed || approach_from(v) != nullptr) return true;
   return (boundary_ && is_source_boundary(v)) ||
          std::ranges::any_of(stars_.file_ids(v),
@@ -98,7 +98,7 @@ bool DistanceField::is_source(StoreId v) {
 }
 
 bool DistanceField::is_source(Edge boundary) {
-  return boundary_ && height(boundary.a) == 0 && height(boundary.b) == 0;
+  return boundary_ && value(boundary.a) == 0 && value(boundary.b) == 0;
 }
 
 std::optional<double> DistanceField::rest_from(StoreId v) {
@@ -115,13 +115,13 @@ void DistanceField::finish(TriangleStrip& strip, StoreId v) {
 }
 
 void DistanceField::check_pit(StoreId v) {
-  if (provenance_ == Provenance::kClaimed && height(v) == 0) refuse(v, "none of the sources");
+  if (provenance_ == Provenance::kClaimed && value(v) == 0) refuse(v, "none of the sources");
 }
 
 void DistanceField::refuse_pit(StoreId v) {
   throw Error(fmt::format(
       "{} does not descend to a source: it is {:g} at vertex {} and no lower anywhere near; {}",
-      field_.name(), height(v), static_cast<uint32_t>(stars_.file_id(v)),
+      field_.name(), value(v), static_cast<uint32_t>(stars_.file_id(v)),
       provenance_ == Provenance::kSolved ? "solve with the default options"
                                          : "give a field that was solved on this mesh, and name "
                                            "its source points with --source-point"));

@@ -1,4 +1,4 @@
-// A distance field as a walk sees it: a height at each vertex, and the sources at the bottom.
+// A distance field for tracing paths: a value at each vertex, and the sources where paths end.
 #pragma once
 
 #include <unordered_map>
@@ -19,17 +19,17 @@ enum class Provenance : uint8_t {
 
 class DistanceField {
  public:
-  /// Throws if a claimed source is not at the bottom of the field.
+  /// Throws if the field's value at a claimed source does not fit a source.
   DistanceField(Surface& surface, Stars& stars, const FieldFile& field, const Sources& sources,
                 Provenance provenance, Workspace& work);
 
   [[nodiscard]] Stars& stars() const { return stars_; }
-  [[nodiscard]] double height(StoreId v);
+  [[nodiscard]] double value(StoreId v);
 
   [[nodiscard]] bool is_source(StoreId v);
   /// Whether a path may end anywhere on this boundary edge.
   [[nodiscard]] bool is_source(Edge boundary);
-  /// The distance left, if `v` is a source or if its height is the straight line to a source point.
+  /// The distance left, if `v` is a source or if its value is the straight line to a source point.
   [[nodiscard]] std::optional<double> rest_from(StoreId v);
   /// Ends a strip that has come to such a vertex.
   void finish(TriangleStrip& strip, StoreId v);

@@ -84,7 +84,7 @@ class Search {
 
   Known& known(StoreId v) {
     const auto found = known_.find(v);
-    return found != known_.end() ? found->second : known_[v] = {field_.height(v)};
+    return found != known_.end() ? found->second : known_[v] = {field_.value(v)};
   }
 
   uint32_t mark(Edge portal, uint32_t parent) {

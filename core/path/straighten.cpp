@@ -203,7 +203,7 @@ class String {
           }
           continue;
         }
-        // Rounding has the last word.
+        // The new path is no shorter in floating point, so treat these vertices as straight.
         for (size_t i = begin + 1; i < end; ++i) turn(i).angle = pi;
       }
       for (size_t i = begin; i < end; ++i) {

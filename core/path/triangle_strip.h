@@ -1,4 +1,4 @@
-// A way across the surface, known only by the edges and the vertices that it passes.
+// A triangle strip: a path across the surface, given by the edges and the vertices that it passes.
 #pragma once
 
 #include <vector>

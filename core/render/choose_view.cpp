@@ -10,7 +10,7 @@ namespace isofront {
 namespace {
 
 /// A mesh is a plane if its thinnest side is below the first share of the next. It is a relief,
-/// such as a field, if that side is below the second and it covers the third share of its base.
+/// such as a terrain, if that side is below the second and it covers the third share of its base.
 constexpr double kPlane = 0.02;
 constexpr double kRelief = 0.4;
 constexpr double kReliefCover = 0.7;

@@ -18,8 +18,7 @@ const float kCreaseCosine = std::cos(48 * std::numbers::pi_v<float> / 180);
 constexpr size_t kMostFan = 64;
 constexpr double kSortShare = 0.1;
 
-/// A corner with its face's normal. Sorting by place, not by vertex, also closes doubled
-/// interfaces.
+/// A corner with its face's normal. Sorting by place, not by vertex, also closes doubled seams.
 struct FanCorner {
   ScreenCorner corner;
   float weight;

@@ -1,14 +1,19 @@
-// A small stroke font: the digits, and the letters that the legend needs.
+// Text in DejaVu Sans, which is built in.
 #pragma once
 
-#include <string_view>
-#include <vector>
+#include <string>
 
 #include "core/render/strokes.h"
 
 namespace isofront {
 
-/// Adds the strokes of `text`, whose baseline begins at `origin`. `height` is a digit's.
-void write_text(std::string_view text, Spot origin, double height, std::vector<Stroke>& strokes);
+struct Label {
+  std::string text;   ///< UTF-8. A character that the font lacks is drawn as an empty box.
+  Flat origin;        ///< Where the baseline begins, in pixels.
+  double height = 0;  ///< Of a digit.
+};
+
+/// Adds the part of the label that lies in `rows`. Thread-safe.
+void draw_label(const Label& label, const PixelRows& rows, Coverage& ink);
 
 }  // namespace isofront

@@ -1,6 +1,5 @@
 #include "core/render/legend.h"
 
-#include "core/render/font.h"
 #include "core/render/markers.h"
 
 namespace isofront {
@@ -40,12 +39,13 @@ Legend::Legend(const Scale& scale, Key key, int left, int height)
   const int bar_height = whole(std::min(kBarHeight * pen, height - kBesideBar * pen));
   bar_top_ = whole((height - bar_height - kBesideBar * pen) / 2 + (kTitleHeight + kGap) * pen);
   bar_bottom_ = bar_top_ + bar_height;
-  write_text("distance", {bar_left_ - 2 * pen, bar_top_ - (kTitleHeight - kLetters - kGap) * pen},
-             1.1 * letters, ink_);
+  labels_.push_back({"distance",
+                     {bar_left_ - 2 * pen, bar_top_ - (kTitleHeight - kLetters - kGap) * pen},
+                     1.1 * letters});
 
   // The frame and the ticks lie on whole pixels, which keeps them sharp.
   const double line = std::max(1.0, std::floor(pen)) / 2;
-  const std::array<Spot, 4> frame{{{1.0 * bar_left_, 1.0 * bar_top_},
+  const std::array<Flat, 4> frame{{{1.0 * bar_left_, 1.0 * bar_top_},
                                    {1.0 * bar_right_, 1.0 * bar_top_},
                                    {1.0 * bar_right_, 1.0 * bar_bottom_},
                                    {1.0 * bar_left_, 1.0 * bar_bottom_}}};
@@ -56,13 +56,13 @@ Legend::Legend(const Scale& scale, Key key, int left, int height)
   for (int tick = 0; tick * step <= scale.largest * (1 + 1e-6); ++tick) {
     const double row = whole(row_of(tick * step));
     ink_.push_back({{1.0 * bar_right_, row}, {bar_right_ + kTick * pen, row}, line});
-    write_text(scale.tick_step.label(tick), {text_left, row + letters / 2}, letters, ink_);
+    labels_.push_back({scale.tick_step.label(tick), {text_left, row + letters / 2}, letters});
   }
 
-  Spot place{(bar_left_ + bar_right_) / 2.0, bar_bottom_ + kKeyRow * pen / 3};
-  const auto explain = [&](std::string_view name) {
+  Flat place{(bar_left_ + bar_right_) / 2.0, bar_bottom_ + kKeyRow * pen / 3};
+  const auto explain = [&](const char* name) {
     place.y += kKeyRow * pen;
-    write_text(name, {bar_right_ + kGap * pen / 2, place.y + 0.36 * letters}, letters, ink_);
+    labels_.push_back({name, {bar_right_ + kGap * pen / 2, place.y + 0.36 * letters}, letters});
     return place;
   };
   if (key.source) source_ = explain("source");
@@ -95,6 +95,7 @@ void Legend::paint(const PixelRows& rows) const {
   const double radius = kKeyRadius * scale_.pen;
   Coverage ink(rows);
   for (const Stroke& stroke : ink_) ink.add(stroke);
+  for (const Label& label : labels_) draw_label(label, rows, ink);
   ink.paint(kInk);
 
   Coverage red(rows);

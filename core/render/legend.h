@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/render/font.h"
 #include "core/render/scale.h"
 #include "core/render/strokes.h"
 
@@ -37,9 +38,10 @@ class Legend {
   int bar_top_ = 0;
   int bar_bottom_ = 0;
   std::vector<Stroke> ink_;
-  std::optional<Spot> source_;
-  std::optional<Spot> hidden_source_;
-  std::optional<Spot> unreached_;
+  std::vector<Label> labels_;
+  std::optional<Flat> source_;
+  std::optional<Flat> hidden_source_;
+  std::optional<Flat> unreached_;
 };
 
 }  // namespace isofront

@@ -14,14 +14,14 @@ constexpr double kRim = 0.3;
 constexpr double kFewDots = 30;
 /// A line shows through surface that is up to this many radii in front of it, so that a slope
 /// does not cut it in half.
-constexpr double kLift = 4;
+constexpr double kDepthBias = 4;
 
-Spot spot_of(const Point& place) {
+Flat spot_of(const Point& place) {
   return {(place[0] + 0.5) / kSamples - 0.5, (place[1] + 0.5) / kSamples - 0.5};
 }
 
-/// Whether all of the preview's samples round a place are more than `lift` in front of it.
-bool is_hidden(const Point& place, double lift, const Canvas& canvas) {
+/// Whether all of the preview's samples round a place are more than `bias` in front of it.
+bool is_hidden(const Point& place, double bias, const Canvas& canvas) {
   const SampleGrid& preview = canvas.preview();
   const double u = place[0] / canvas.preview_stride();
   const double v = place[1] / canvas.preview_stride();
@@ -29,7 +29,7 @@ bool is_hidden(const Point& place, double lift, const Canvas& canvas) {
   const int x = static_cast<int>(u);
   const int y = static_cast<int>(v);
   return std::min({preview(x, y).depth, preview(x + 1, y).depth, preview(x, y + 1).depth,
-                   preview(x + 1, y + 1).depth}) > place[2] + lift;
+                   preview(x + 1, y + 1).depth}) > place[2] + bias;
 }
 
 /// The share of a pixel's samples that are not in front of `depth`.
@@ -55,14 +55,14 @@ Markers::Markers(const SourceMarks& sources, const Camera& camera, const Canvas&
     const Point from = camera.project(mark.from);
     const Point to = camera.project(mark.to);
     const Stroke stroke{spot_of(from), spot_of(to), dot ? dot_radius : pen * kLineRadius};
-    const double lift = kLift * kSamples * stroke.radius;
+    const double bias = kDepthBias * kSamples * stroke.radius;
     const bool hidden = dot && is_hidden(from, kSamples * stroke.radius, canvas);
     if (hidden && crowding > 1) return;
-    any_steiner_ = any_steiner_ || hidden;
+    any_hidden_ = any_hidden_ || hidden;
 
-    // A dot that shows at all shows whole.
+    // A dot that is partly visible is drawn whole.
     const Marker marker{
-        stroke, dot ? std::array{Box::kFar, Box::kFar} : std::array{from[2] + lift, to[2] + lift},
+        stroke, dot ? std::array{Box::kFar, Box::kFar} : std::array{from[2] + bias, to[2] + bias},
         hidden};
     const double reach = (1 + kRim) * stroke.radius + 1;
     const auto band_at = [&](double row) {
@@ -103,7 +103,7 @@ void Markers::paint(size_t band, const SampleGrid& grid, const PixelRows& rows) 
   cores.paint(kSourceRed);
 }
 
-void add_ring(Spot centre, double radius, double line_radius, const PixelRows& rows,
+void add_ring(Flat centre, double radius, double line_radius, const PixelRows& rows,
               Coverage& coverage) {
   for_each_pixel({centre, centre, radius + line_radius}, rows,
                  [&](int x, int y, double /*along*/, double away) {

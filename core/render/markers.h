@@ -17,7 +17,7 @@ class Markers {
           Workspace& work);
 
   /// Whether any ring is drawn.
-  [[nodiscard]] bool any_steiner() const { return any_steiner_; }
+  [[nodiscard]] bool any_hidden() const { return any_hidden_; }
   /// Once for each band. Thread-safe.
   void paint(size_t band, const SampleGrid& grid, const PixelRows& rows);
 
@@ -29,13 +29,13 @@ class Markers {
   };
 
   float pen_;
-  bool any_steiner_ = false;
+  bool any_hidden_ = false;
   std::mutex mutex_;
   io::Buckets<Marker> by_band_;
 };
 
 /// Adds the ring that stands for a hidden source.
-void add_ring(Spot centre, double radius, double line_radius, const PixelRows& rows,
+void add_ring(Flat centre, double radius, double line_radius, const PixelRows& rows,
               Coverage& coverage);
 
 }  // namespace isofront

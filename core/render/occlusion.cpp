@@ -1,4 +1,4 @@
-// Screen-space ambient occlusion: points near by that increment above the tangent plane hide the
+// Screen-space ambient occlusion: nearby points that rise above the tangent plane hide the
 // sky.
 #include "core/render/occlusion.h"
 

@@ -11,7 +11,7 @@ class Occlusion {
   /// The canvas must be complete, and outlive this.
   Occlusion(const Canvas& canvas, Workspace& work);
 
-  /// From 0 in a closed minimum to 1 in the open, for the canvas's `sample` at x and y.
+  /// From 0 in a closed hollow to 1 in the open, for the canvas's `sample` at x and y.
   [[nodiscard]] float openness(int x, int y, const Sample& sample) const;
 
  private:

@@ -14,7 +14,7 @@
 namespace isofront {
 namespace {
 
-/// The distances in two orders, the patches' ids, and the questions and answers between them.
+/// Scratch for the distances in two orders, the patches' ids, and the lookup that joins them.
 constexpr uint64_t kJoinDiskPerVertex = 20;
 /// What painting allocates for a pixel: its colour twice, and the legend's three coverages.
 constexpr size_t kPixelBytes = sizeof(Rgb) + sizeof(io::Pixel) + 3 * sizeof(float);
@@ -85,7 +85,7 @@ void paint(Canvas& canvas, const Scene& scene, const Scale& scale, const RenderO
   std::optional<Legend> legend;
   if (has_legend(options)) {
     legend.emplace(scale,
-                   Legend::Key{scene.sources.marks.size() > 0, markers.any_steiner(),
+                   Legend::Key{scene.sources.marks.size() > 0, markers.any_hidden(),
                                scene.has_unreached_triangles},
                    viewport.width, viewport.height);
   }
@@ -122,7 +122,7 @@ void paint(Canvas& canvas, const Scene& scene, const Scale& scale, const RenderO
 }  // namespace
 
 size_t least_picture_budget(const RenderOptions& options) {
-  // A patch with its projection, the occlusion and the buffers; the windows take up to 40%.
+  // A patch with its projection, the occlusion and the buffers; the working sets take up to 40%.
   constexpr size_t kFixedBytes = 5 * io::kMiB;
   return (Canvas::least_budget(viewport_of(options)) + kFixedBytes) * 5 / 3;
 }

@@ -12,7 +12,7 @@ using Direction = std::array<float, 3>;
 constexpr Direction kKey{-0.46F, -0.58F, 0.672F};
 constexpr Direction kFill{0.78F, 0.1F, 0.618F};
 constexpr Direction kGlint{-0.2515F, -0.3172F, 0.9144F};
-/// They sum to about 1 on a face that is seen squarely, which so has the legend's colour.
+/// They sum to about 1 on a face that is seen head-on, so that it has the legend's colour.
 constexpr float kSkyLight = 0.33F;
 constexpr float kKeyLight = 0.82F;
 constexpr float kFillLight = 0.15F;

@@ -1,4 +1,4 @@
-// A coarse likeness of a surface and its field, of fixed size, in which to try out views.
+// A coarse voxel grid of a surface and its field, of fixed size, in which to try out views.
 #pragma once
 
 #include <span>

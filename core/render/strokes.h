@@ -6,20 +6,16 @@
 #include <span>
 #include <vector>
 
+#include "core/geometry/vectors.h"
 #include "io/image/colour.h"
 
 namespace isofront {
 
-/// In pixels, whose centres are at whole numbers; y is down.
-struct Spot {
-  double x = 0;
-  double y = 0;
-};
-
-/// A line with round ends, or with equal ends a dot.
+/// A line with round ends, or a dot if the ends are equal. Pixels have their centres at whole
+/// numbers, and y is down.
 struct Stroke {
-  Spot from;
-  Spot to;
+  Flat from;
+  Flat to;
   double radius = 0;
 };
 

@@ -1,6 +1,6 @@
 #include "core/store/components.h"
 
-#include "core/geometry/group_by.h"
+#include "core/geometry/disjoint_sets.h"
 
 namespace isofront {
 namespace {
@@ -19,22 +19,18 @@ ComponentCounter::ComponentCounter(const PatchFile& patches, Scheduler& schedule
 
 void ComponentCounter::label(PieceId p, const PatchMesh& patch) {
   const PatchInfo& info = patches_[p];
-  std::vector<uint32_t> parent = first_numbers(info.vertices());
-  const auto root = [&](uint32_t v) {
-    while (parent[v] != v) v = parent[v] = parent[parent[v]];
-    return v;
-  };
+  DisjointSets sets(info.vertices(), std::pmr::new_delete_resource());
   for (size_t e = 0; e < patch.mesh.edges(); ++e) {
-    const uint32_t a = root(patch.mesh.from[e]);
-    const uint32_t b = root(patch.mesh.to[e]);
-    parent[std::max(a, b)] = std::min(a, b);
+    const uint32_t a = sets.root(patch.mesh.from[e]);
+    const uint32_t b = sets.root(patch.mesh.to[e]);
+    sets.join(std::min(a, b), std::max(a, b));
   }
 
   std::vector<Label> labels(info.vertices());
   std::vector<bool> counted(info.vertices());
   uint64_t parts = 0;
   for (uint32_t v = 0; v < labels.size(); ++v) {
-    const uint32_t r = root(v);
+    const uint32_t r = sets.root(v);
     labels[v] = Label{p} << 32U | r;
     if (r != v && !counted[r]) {  // A vertex on its own has no face, and is no part.
       counted[r] = true;
@@ -48,13 +44,10 @@ void ComponentCounter::label(PieceId p, const PatchMesh& patch) {
 }
 
 ComponentCounter::Label ComponentCounter::root_of(Label label) {
-  for (auto link = parents_.find(label); link != parents_.end(); link = parents_.find(label)) {
-    if (const auto above = parents_.find(link->second); above != parents_.end()) {
-      link->second = above->second;
-    }
-    label = link->second;
-  }
-  return label;
+  return find_root(label, [this](Label child) {
+    const auto link = parents_.find(child);
+    return link == parents_.end() ? nullptr : &link->second;
+  });
 }
 
 void ComponentCounter::join(PieceId p) {

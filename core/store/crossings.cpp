@@ -19,8 +19,7 @@ struct FiledTriangle {
 
 void write_crossings(const CrossingRuns& runs, const Partition& patches, io::BlockWriter& writer,
                      bool compress, Workspace& work) {
-  // A bucket per patch would outgrow the budget, so they are distributed twice, into √n buckets
-  // each.
+  // A bucket per patch would outgrow the budget, so sort in two rounds of √n buckets.
   const auto width = static_cast<uint32_t>(std::sqrt(patches.count())) + 1;
   io::Buckets<FiledTriangle> groups(work.scratch(), width, work.working_set(kCrossingBucketShare));
   runs([&](std::span<const StoreTriangle> run) {

@@ -51,7 +51,8 @@ class RegionTree {
   }
 
  private:
-  /// One point from each of equal stretches of the file, at a place that no period can match.
+  /// One point from each of equal stretches of the file, at a random place, so that a periodic
+  /// order cannot bias the sample.
   [[nodiscard]] io::Array<PlacedVertex> sample(const io::Spill<Point>& points,
                                                Workspace& work) const {
     const uint64_t count = std::min<uint64_t>(points.size(), regions() * kSamplesPerRegion);

@@ -56,7 +56,7 @@ void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
                        [&] { cut_patches(region, middle, end); });
 }
 
-/// Lifts a triangle, and measures the face while it is at hand.
+/// Makes a triangle's mollified face, and measures its quality.
 void add_face(Mollifier& mollifier, const std::array<Corner, 3>& corners, std::vector<Face>& faces,
               MeanQuality& quality) {
   const size_t before = faces.size();
@@ -105,7 +105,7 @@ class Triangulator {
   }
 
  private:
-  /// The bucket where a region's travellers wait while its patches are finished.
+  /// The bucket where a region's cross-patch triangles wait while its patches are finished.
   [[nodiscard]] size_t pending_bucket() const { return crossings_.count() - 1; }
 
   Region load(uint32_t r) {
@@ -162,7 +162,7 @@ class Triangulator {
     return true;
   }
 
-  /// Calls `visit(i, id)` for each corner that the crossing has yet to collect.
+  /// Calls `visit(i, id)` for each corner that a cross-patch triangle has yet to collect.
   template <class Visit>
   static void for_each_missing(const CrossPatchTriangle& crossing, Visit visit) {
     for (uint32_t i = 0; i < 3; ++i) {
@@ -284,7 +284,7 @@ class Triangulator {
     result_.inner_starts.push_back(result_.inner_faces.size());
   }
 
-  /// Sends each crossing on to its next region, or to the interfaces if it is complete.
+  /// Sends each cross-patch triangle on to its next region, or to the interfaces if it is complete.
   void forward_crossings(const Region& region) {
     const io::Grant grant =
         work_.budget().take(std::min(work_.budget().available(), crossings_.size(pending_bucket()) *

@@ -11,12 +11,13 @@ namespace isofront {
 namespace {
 
 constexpr float kOutside = std::numeric_limits<float>::infinity();
-/// The ball goes on for this many edges beyond its reach, within which the heat forgets the cut.
+/// The ball goes on for this many edges beyond its reach, so that its rim does not affect the heat
+/// within the reach.
 constexpr float kMarginEdges = 4;
 /// Patches are visited together while their distances differ by this share of the reach.
 constexpr double kStrideShare = 1.0 / 16;
 
-/// Dijkstra's algorithm within a patch. Later visits correct what came by a longer way.
+/// Dijkstra's algorithm within a patch. Later visits lower the values that a shorter path improves.
 class BallSearch final : public FrontStage {
  public:
   BallSearch(const PatchFile& patches, io::PagedField<uint32_t>& levels,

@@ -12,7 +12,7 @@ struct LevelledPatch {
   LocalMesh mesh;
   std::span<const uint32_t> levels;
   std::span<const float> h;
-  std::span<const FileId> ids;  ///< Empty if the vertices are hidden.
+  std::span<const FileId> ids;  ///< Empty for a patch of Steiner vertices.
 };
 
 struct CutBlock {

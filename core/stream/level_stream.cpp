@@ -62,7 +62,7 @@ size_t LevelStream::task_bytes(size_t (*allocates)(const BlockInfo&)) const {
   for (size_t b = 0; b < count(); ++b) {
     const size_t mapped =
         file_.footprint(kParts * b + kStencil) + file_.footprint(kParts * b + kMesh);
-    // Unpacking a block takes it twice for a moment.
+    // While a block is unpacked, its stored copy is resident too.
     most = std::max(most, 2 * mapped + (allocates != nullptr ? allocates(blocks_[b]) : 0));
   }
   return most;

@@ -35,7 +35,7 @@ void flood(const Adjacency& adjacency, uint32_t owned, std::span<const uint32_t>
   }
 }
 
-/// A visit floods its whole patch, and later visits correct what came by a longer way.
+/// A visit floods its whole patch, and later visits lower the levels that a shorter path improves.
 class LevelSearch final : public FrontStage {
  public:
   LevelSearch(const PatchFile& patches, const Levels& levels, Scheduler& scheduler)

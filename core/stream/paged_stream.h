@@ -42,7 +42,7 @@ struct PagedStream {
     return found;
   }
 
-  /// Unmaps a block that is finished for good, so that no single thread has them all left to do.
+  /// Unmaps a finished block now, so that one thread need not unmap them all at the end.
   void drop(PieceId block) {
     stencils.drop(block);
     meshes.drop(block);

@@ -95,7 +95,8 @@ class MeshWriter {
     const auto fill = [&](size_t slot) {
       if (next == count) return false;
       if (next == round_end) {
-        // A round reads the whole table at worst, so it answers as many as that holds.
+        // A round of lookups reads the whole table at worst, so it takes as many records as the
+        // table has.
         round_end = std::min(count, next + io::round_up(table.size(), kPieceRecords));
         lookup.prepare([&](auto ask) {
           for (uint64_t place = next; place < round_end; ++place) ask(child_at(place).parent);

@@ -21,7 +21,7 @@ struct LocatedPoint {
   /// The corners of its face and the vertices in view round it, nearest first, each once. A point
   /// on a vertex has that seed alone, at 0.
   std::vector<PointSeed> seeds;
-  StoreTriangle face;  ///< That holds it, with its corners merged as `Stars` merges them.
+  StoreTriangle face;  ///< The face that holds it, with its corners merged as `Stars` merges them.
 };
 
 /// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes

@@ -29,7 +29,8 @@ double squared_distance(const Point& a, const Point& b) {
   return dot(between(a, b), between(a, b));
 }
 
-/// Every candidate is a mean of the corners, so even a face without area gives a point of itself.
+/// Every candidate is a convex combination of the corners, so it lies on the face even if that has
+/// no area.
 Point nearest_in_triangle(const std::array<Point, 3>& corners, const Point& query) {
   Point best = corners[0];
   const auto offer = [&](const Point& point) {

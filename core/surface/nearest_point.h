@@ -7,7 +7,7 @@ namespace isofront {
 
 struct SurfacePoint {
   Point point;
-  StoreTriangle face;  ///< One that holds it.
+  StoreTriangle face;  ///< A triangle that holds it.
 };
 
 /// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes

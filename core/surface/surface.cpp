@@ -8,7 +8,7 @@
 namespace isofront {
 namespace {
 
-/// How many patches ahead of a scan the disk is asked to be.
+/// How many patches a scan prefetches.
 constexpr size_t kReadAhead = 16;
 constexpr size_t kBytesPerVertex = sizeof(StoreId) + sizeof(FileId) + sizeof(Point);
 
@@ -105,7 +105,8 @@ SurfacePatch Surface::read(size_t p) {
   foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
 
   {
-    const auto own = geometry(p);  // Only its check shows that `owned` is a size to allocate.
+    const auto own = geometry(
+        p);  // Read the block first: its check validates `owned` before that much is allocated.
     patch.store_ids.resize(patch.owned + foreign.size());
     patch.triangles.reserve(own.triangles() + interfaces.triangles.size());
     for (size_t t = 0; t < own.triangles(); ++t)

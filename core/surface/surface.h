@@ -23,7 +23,7 @@ struct SurfacePatch {
 /// `MeshStore`. To walk from face to face, see `Stars`.
 class Surface {
  public:
-  /// Keeps up to `share` of the budget as its window. A store of format 1 is first indexed in
+  /// Keeps up to `share` of the budget as its working set. A store of format 1 is first indexed in
   /// scratch.
   Surface(const MeshStore& store, Workspace& work, double share = 0.25);
 
@@ -74,7 +74,7 @@ class Surface {
 };
 
 /// Reads and checks all of mesh.blocks, and throws at the first damage. It needs no scratch, and
-/// advances the stage by one for each patch that is not hidden.
+/// advances the stage by one for each patch of the file's own vertices.
 void verify_surface(const MeshStore& store, Workspace& work);
 
 /// `store.info()`, with τ measured by a scan if the store is of format 1.

@@ -32,7 +32,7 @@ class PackedBlock {
   BlockEntry entry_;
 };
 
-/// A block in memory: a mapped mapping, or an unpacked copy.
+/// A block in memory: a mapping of the file, or an unpacked copy.
 class LoadedBlock {
  public:
   LoadedBlock() = default;
@@ -51,7 +51,7 @@ class LoadedBlock {
   [[nodiscard]] std::span<const std::byte> bytes() const {
     return mapping_.empty() ? copy_.bytes() : mapping_;
   }
-  /// Empty for a mapped mapping.
+  /// Empty if the block is mapped.
   [[nodiscard]] std::span<std::byte> writable() const { return copy_.bytes(); }
 
  private:

@@ -1,4 +1,5 @@
-// The ramps are curves in Björn Ottosson's Oklab (2020), whose distances match perceived ones.
+// Lagoon and ember are curves in Björn Ottosson's Oklab (2020), whose distances match perceived
+// ones.
 #include "io/image/colour.h"
 
 #include <cmath>
@@ -20,7 +21,15 @@ constexpr Controls kEmber{{0.08, 0.105, 0.18, 0.2, 0.14}, {100, 68, 20, -25, -62
 constexpr double kLightest = 0.96;
 constexpr double kDarkest = 0.48;
 
-double bezier(std::array<double, 5> points, double t) {
+/// Viridis (van der Walt and Smith, 2015) as a Bézier curve for each of red, green and blue, in
+/// sRGB from 0 to 255. It is a least-squares fit, within 1.8 of Matplotlib's table.
+constexpr std::array<std::array<double, 10>, 3> kViridis{
+    {{69.6, 60.5, 168.3, -220.5, 462.0, -393.1, 184.6, 54.6, 192.1, 253.0},
+     {0.6, 47.1, 65.3, 132.7, 103.9, 170.8, 179.4, 221.0, 220.9, 231.1},
+     {84.0, 127.8, 156.2, 172.5, 38.7, 314.6, -27.7, 245.0, -49.8, 38.5}}};
+
+template <size_t N>
+double bezier(std::array<double, N> points, double t) {
   for (size_t count = points.size() - 1; count > 0; --count) {
     for (size_t i = 0; i < count; ++i) points[i] = std::lerp(points[i], points[i + 1], t);
   }
@@ -42,6 +51,23 @@ float encode_channel(float linear) {
   return linear <= 0.0031308F ? 12.92F * linear : 1.055F * std::pow(linear, 1 / 2.4F) - 0.055F;
 }
 
+float decode_channel(double encoded) {
+  return static_cast<float>(encoded <= 0.04045 ? encoded / 12.92
+                                               : std::pow((encoded + 0.055) / 1.055, 2.4));
+}
+
+Rgb viridis_at(double t) {
+  const auto channel = [t](size_t i) { return decode_channel(bezier(kViridis[i], t) / 255); };
+  return {channel(0), channel(1), channel(2)};
+}
+
+Rgb oklab_ramp_at(const Controls& controls, double t) {
+  const double chroma = bezier(controls.chroma, t);
+  const double hue = bezier(controls.hue, t) * std::numbers::pi / 180;
+  return from_oklab(std::lerp(kLightest, kDarkest, t), chroma * std::cos(hue),
+                    chroma * std::sin(hue));
+}
+
 }  // namespace
 
 Rgb encode(Rgb linear) {
@@ -54,13 +80,11 @@ std::array<uint8_t, 3> to_bytes(Rgb encoded) {
 }
 
 ColourRamp::ColourRamp(RenderOptions::ColourMap map) {
-  const Controls& controls = map == RenderOptions::ColourMap::kLagoon ? kLagoon : kEmber;
+  using Map = RenderOptions::ColourMap;
   for (size_t i = 0; i < kSteps; ++i) {
     const double t = static_cast<double>(i) / (kSteps - 1);
-    const double chroma = bezier(controls.chroma, t);
-    const double hue = bezier(controls.hue, t) * std::numbers::pi / 180;
-    colours_[i] = from_oklab(std::lerp(kLightest, kDarkest, t), chroma * std::cos(hue),
-                             chroma * std::sin(hue));
+    colours_[i] = map == Map::kViridis ? viridis_at(t)
+                                       : oklab_ramp_at(map == Map::kLagoon ? kLagoon : kEmber, t);
   }
 }
 

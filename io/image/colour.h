@@ -29,7 +29,7 @@ inline Rgb mix(Rgb from, Rgb to, float share) { return (1 - share) * from + shar
 Rgb encode(Rgb linear);
 std::array<uint8_t, 3> to_bytes(Rgb encoded);
 
-/// Colours whose lightness falls evenly from the sources to the farthest point, so that their
+/// Colours whose lightness changes evenly from the sources to the farthest point, so that their
 /// order survives printing in grey and every kind of colour blindness.
 class ColourRamp {
  public:

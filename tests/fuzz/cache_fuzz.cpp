@@ -84,7 +84,7 @@ class Bench {
   }
 
  private:
-  /// A sheared grid with a doubled vertex, so that the cache has hidden and welded vertices.
+  /// A sheared grid with a doubled vertex, so that the cache has Steiner and welded vertices.
   void write_mesh() const {
     constexpr int kSide = 8;
     std::ofstream mesh(directory_ / "mesh.obj");

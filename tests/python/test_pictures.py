@@ -143,7 +143,7 @@ def test_the_camera_turns_to_the_source_and_rings_it_when_hidden() -> None:
 
 def test_the_legend_has_the_surface_s_colours_from_the_bottom_up() -> None:
     np.save("d.npy", 1e-9 + plane(2)[:, 1])
-    for colours in ["lagoon", "ember"]:
+    for colours in ["lagoon", "ember", "viridis"]:
         picture = draw(f"plane.ply d.npy --isolines 0 --colour-map {colours}", "800x600")
         assert picture.shape == (600, 800, 3)
         surface, bar = (c[np.ptp(c, axis=1) > 40] for c in (picture[:, 300], picture[:, 702]))

@@ -37,6 +37,11 @@ find_package(nlohmann_json QUIET)
 require(nlohmann-json3-dev nlohmann_json_FOUND)
 find_package(PNG QUIET)
 require(libpng-dev PNG_FOUND)
+find_path(STB_INCLUDE_DIR stb_truetype.h PATH_SUFFIXES stb)
+require(libstb-dev STB_INCLUDE_DIR)
+find_file(ISOFRONT_FONT_FILE DejaVuSans.ttf PATHS /usr/share/fonts NO_CMAKE_FIND_ROOT_PATH
+  PATH_SUFFIXES truetype/dejavu truetype dejavu dejavu-sans-fonts TTF DOC "The font to build in")
+require(fonts-dejavu-core ISOFRONT_FONT_FILE)
 find_package(TBB QUIET)
 require(libtbb-dev TBB_FOUND)
 

@@ -16,6 +16,11 @@ install(DIRECTORY core/include/isofront TYPE INCLUDE)
 install(FILES ${PROJECT_BINARY_DIR}/include/isofront/export.h
   DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/isofront)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
+# The licences of what is compiled in, where the system keeps them as Debian does.
+foreach(package fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev)
+  install(FILES /usr/share/doc/${package}/copyright
+    DESTINATION ${CMAKE_INSTALL_DOCDIR}/licenses RENAME ${package} OPTIONAL)
+endforeach()
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The isofront developers" CACHE STRING "The .deb's maintainer")

@@ -56,7 +56,7 @@ install_in_venv() {
 require_build_packages() {
   require_packages g++ cmake ninja-build pkg-config libboost-iostreams-dev libcli11-dev \
     libfast-float-dev libfmt-dev libhwy-dev libpng-dev libtbb-dev libxxhash-dev libzstd-dev \
-    nlohmann-json3-dev
+    fonts-dejavu-core libstb-dev nlohmann-json3-dev
 }
 
 # configure DIRECTORY [CMAKE OPTION...]

@@ -117,9 +117,9 @@ void mean_differences(const LocalMesh& mesh, std::span<const FaceTarget> faces,
   std::vector<std::array<float, 2>> sums(mesh.edges());
   for (size_t f = 0; f < faces.size(); ++f) {
     for (size_t k = 0; k < 3; ++k) {
-      auto& [sum, trust] = sums[mesh.sides[k][f]];
-      sum += faces[f].trust * faces[f].slopes[k];
-      trust += faces[f].trust;
+      auto& [sum, weight] = sums[mesh.sides[k][f]];
+      sum += faces[f].weight * faces[f].slopes[k];
+      weight += faces[f].weight;
     }
   }
   for (size_t e = 0; e < x.size(); ++e) {

@@ -10,7 +10,7 @@ class Loops;
 /// A face's unit vector h, which points away from the sources.
 struct FaceTarget {
   std::array<float, 3> slopes;  ///< h·ē along each side.
-  float trust;                  ///< Positive: the face's weight in the mean over an edge's faces.
+  float weight;                 ///< Positive: the face's weight in the mean over an edge's faces.
 };
 
 /// What ADMM fits. It asks for each block once, from any thread.

@@ -8,7 +8,7 @@
 namespace isofront {
 namespace {
 
-/// Keeps a mean defined on an edge whose faces all have a trust that underflows.
+/// Keeps a mean defined on an edge whose faces all have a weight that underflows.
 constexpr float kNoWeight = 1e-20F;
 
 class LogHeatTargets final : public Targets {
@@ -18,7 +18,7 @@ class LogHeatTargets final : public Targets {
   void of_edges(PieceId b, const LocalMesh& mesh, std::span<float> x) override {
     const Gradients faces = gradients(b, mesh, x);
     const auto means =
-        mean_over_faces(mesh, faces.inverse_norms, 1, [&](size_t f) { return faces.trust[f]; });
+        mean_over_faces(mesh, faces.inverse_norms, 1, [&](size_t f) { return faces.weights[f]; });
 #pragma omp simd
     for (size_t e = 0; e < x.size(); ++e) x[e] *= means[e];
   }
@@ -28,13 +28,13 @@ class LogHeatTargets final : public Targets {
     const Gradients faces = gradients(b, mesh, differences);
     std::vector<FaceTarget> targets(mesh.faces());
     for (size_t f = 0; f < targets.size(); ++f) {
-      const float trust = faces.trust[f];
-      const float scale = weighted_mean(trust * faces.inverse_norms[f], trust);
+      const float weight = faces.weights[f];
+      const float scale = weighted_mean(weight * faces.inverse_norms[f], weight);
       for (size_t k = 0; k < 3; ++k) {
         const uint32_t e = mesh.sides[k][f];
         targets[f].slopes[k] = scale * differences[e] / mesh.length[e];
       }
-      targets[f].trust = std::max(trust, kNoWeight);
+      targets[f].weight = std::max(weight, kNoWeight);
     }
     return targets;
   }
@@ -47,7 +47,7 @@ class LogHeatTargets final : public Targets {
  private:
   struct Gradients {
     std::vector<float> inverse_norms;
-    std::vector<float> trust;
+    std::vector<float> weights;
   };
 
   /// Also gives φ's `differences` along the edges.
@@ -56,7 +56,7 @@ class LogHeatTargets final : public Targets {
     heat_.mail->receive(b, phi.subspan(levels_.blocks[b].own_slots()));
     edge_differences(mesh, phi, differences);
     Gradients faces{std::vector<float>(mesh.faces()), std::vector<float>(mesh.faces())};
-    inverse_gradient_norms(mesh, differences, faces.inverse_norms, faces.trust);
+    inverse_gradient_norms(mesh, differences, faces.inverse_norms, faces.weights);
     return faces;
   }
 

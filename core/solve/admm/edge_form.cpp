@@ -106,11 +106,11 @@ class EdgeForm final : public AdmmForm {
   }
 
  private:
-  /// 1 / an edge's weight in the objective. The default preset so measures slopes: with the paper's
-  /// equal weights, short edges take up the errors of long ones.
+  /// 1 / an edge's weight in the objective. The default preset weights edges so as to compare
+  /// slopes: with the paper's equal weights, short edges take up the errors of long ones.
   [[nodiscard]] float compliance_of(float length) const { return weighted_ ? length * length : 1; }
 
-  /// A loop is one more face of each of its edges, but one that brings no target.
+  /// A loop counts as one more face of each of its edges, without a target.
   void step_edges(PieceId b, const LocalMesh& mesh, std::span<const float> corrections,
                   std::span<const float> compliance, std::span<float> offsets) const {
     const double penalty = problem_.options.penalty;

@@ -8,11 +8,11 @@
 
 namespace isofront {
 
-/// An edge whose faces have less trust than this makes up the rest with |∇φ| = 1, as φ is a
+/// An edge whose faces weigh less than this in total is blended towards |∇φ| = 1, as φ is a
 /// distance to first order. That takes faces thinner than about 1 : 500.
 inline constexpr float kLeastFaceWeight = 1e-3F;
 
-/// `sum` over `weight`. Weight that is missing to `kLeastFaceWeight` goes to the value 1.
+/// `sum` / `weight`. If the weight is below `kLeastFaceWeight`, blends towards 1.
 inline float weighted_mean(float sum, float weight) {
   const float total = weight > kLeastFaceWeight ? weight : kLeastFaceWeight;
   return (sum + (total - weight)) / total;
@@ -23,7 +23,7 @@ inline float weighted_mean(float sum, float weight) {
 template <class WeightOf>
 std::vector<float> mean_over_faces(const LocalMesh& mesh, std::span<const float> values,
                                    float last_sign, WeightOf weight_of) {
-  // A sum and its weight, which so take one load, one addition and one store.
+  // A sum and its weight share a vector, so that both take one load, one addition and one store.
   using Pair [[gnu::vector_size(2 * sizeof(float))]] = float;
   struct Sum {
     Pair pair{};

@@ -186,7 +186,7 @@ class FaceForm final : public AdmmForm {
     return by_area_ ? length * length / 2 : 1;
   }
 
-  /// A loop votes like a face: for the last slopes `m`, moved so that it closes.
+  /// A loop contributes like a face. It proposes the last slopes `m`, shifted so that it closes.
   void add_loops(PieceId b, const LocalMesh& mesh, std::span<const double> m,
                  std::span<Vote> votes) const {
     for (const auto& [e, loops, correction] : problem_.loops->pulls(b)) {
@@ -211,7 +211,7 @@ class FaceForm final : public AdmmForm {
   // The default preset weighs all faces alike: by area, thin ones take up the errors of the others.
   bool by_area_ = problem_.options.preset == Preset::kPaper;
   Field<FaceState> states_;
-  Field<double> slopes_;  // m. As floats, their rounding would be the dual residual.
+  Field<double> slopes_;  // m, in doubles: the rounding of floats would dominate the dual residual.
   StepMailboxes<double> mail_;
 };
 

@@ -5,7 +5,7 @@
 namespace isofront {
 namespace {
 
-/// A face without area has no direction across it. It speaks only for edges that have no other.
+/// A face without area has no direction across it. It counts only on edges that have no other face.
 constexpr float kFlatWeight = 1e-6F;
 
 /// The fall of the heat along each side, over the largest heat at a corner.

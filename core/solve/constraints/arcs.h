@@ -7,7 +7,7 @@
 
 namespace isofront {
 
-/// A generator, a source, or a run of tree edges inside one block that no other way joins. So a
+/// A generator, a source, or a run of tree edges inside one block that no other path joins. So a
 /// path is a short list of arcs, and an edge is in one arc however many paths use it.
 struct Arc {
   static constexpr uint32_t kNone = 0;

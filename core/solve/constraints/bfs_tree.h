@@ -30,7 +30,7 @@ Field<TreeNode> grow_tree(PagedStream& levels);
 /// How many edges before this inner edge have the same two ends. Every block counts the same.
 uint32_t parallel_rank(const LocalMesh& mesh, size_t edge);
 
-/// The slot of the end whose way to its parent is this inner edge, if there is one.
+/// The slot of the end that this inner edge joins to its parent, if there is one.
 std::optional<uint32_t> child_of(const LocalMesh& mesh, std::span<const TreeNode> nodes,
                                  size_t edge);
 

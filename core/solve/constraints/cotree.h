@@ -7,7 +7,7 @@
 
 namespace isofront {
 
-/// An edge in neither the forest nor the cotree. With the ways up from its two ends it makes a
+/// An edge in neither the forest nor the cotree. With the tree paths from its two ends it makes a
 /// path from a source to a source.
 struct Generator {
   std::array<Address, 2> ends;

@@ -41,7 +41,7 @@ class Loops::Builder {
     }
   }
 
-  /// Where the bridges are constraints themselves, a cycle says the same without them.
+  /// If the bridges are constraints themselves, a cycle's constraint can leave them out.
   void add_cycles(bool over_bridges) {
     if (over_bridges) orient_bridges();
     for (uint32_t g = 1; g < is_bridge_.size(); ++g) {

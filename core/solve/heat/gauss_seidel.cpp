@@ -1,5 +1,5 @@
 // Sweep k of level l reads sweep k of level l − 1, and sweep k − 1 of levels l and l + 1. So it can
-// run at tick l + 2k, and each tick updates every second level of a working set that slides
+// run at tick l + 2k, and each tick updates every second level in a range of levels that moves
 // outwards. Those levels do not touch each other, so the blocks of a tick need only the mail of the
 // last.
 #include "core/solve/heat/gauss_seidel.h"

@@ -9,7 +9,7 @@ namespace {
 /// A seed's u₀ stays above e to minus this, so that its square is a double.
 constexpr double kMostDecay = 300;
 
-/// Room for a block's updates. A step is too short to pay for a new one.
+/// Room for a block's updates. It is reused, since a step is too short to pay for an allocation.
 std::span<WideFloat> next_heat(size_t slots) {
   thread_local std::vector<WideFloat> next;
   if (next.size() < slots) next.resize(slots);
@@ -87,7 +87,7 @@ void HeatSystem::assemble(PieceId b) {
     for (size_t k = 0; k < 3; ++k) theta[face.edges[k]] += static_cast<float>(weights[k]);
     for (const uint32_t v : mesh.corners(f)) diagonal[v] += area / (3 * root_time_ * root_time_);
   }
-  // From the rounded weights, so that their rounding does not drown a small area.
+  // Summed from the rounded weights, so that their rounding error does not swamp a small area.
   theta.resize(info.inner_edges);
   for (size_t e = 0; e < theta.size(); ++e) {
     diagonal[mesh.from[e]] += theta[e];
@@ -158,7 +158,8 @@ HeatErrors HeatSystem::errors(PieceId b, std::span<const WideFloat> heat, double
 
   HeatErrors errors{.vertices = info.owned};
   for (uint32_t v = 0; v < info.owned; ++v) {
-    if (inverse_diagonal[v] == 0) continue;  // No face with an area is here, and so no equation.
+    if (inverse_diagonal[v] == 0)
+      continue;  // The vertex has no face with an area, and so no equation.
     if (v < info.sources) {
       const double source = source_of(levels_.ids.read(b).ids[v]);
       next[v] = relaxed_heat(rows, heat, v, source);

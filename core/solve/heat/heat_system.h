@@ -6,7 +6,7 @@
 
 namespace isofront {
 
-/// What is left of the equation. All are sums over vertices.
+/// The equation's residuals. All are sums over vertices.
 struct HeatErrors {
   double squared_residual = 0;
   double squared_source = 0;

@@ -155,9 +155,9 @@ void expect_welded_as_by_search(const std::vector<Point>& points, double toleran
     if (originals[i] != i) aliases.push_back({originals[i], i});
   }
   std::ranges::sort(aliases);
-  for (const size_t window : {IngestOptions().working_set_bytes, kTinyWorkingSet}) {
+  for (const size_t working_set : {IngestOptions().working_set_bytes, kTinyWorkingSet}) {
     const Ingested mesh =
-        ingest(obj_of(points, faces), {.weld = tolerance, .working_set_bytes = window});
+        ingest(obj_of(points, faces), {.weld = tolerance, .working_set_bytes = working_set});
     EXPECT_TRUE(mesh.points == points);
     EXPECT_TRUE(mesh.aliases == aliases) << tolerance;
     EXPECT_TRUE(mesh.triangles == triangles) << tolerance;

@@ -114,14 +114,14 @@ TEST_P(Kernels, OnlyAFallBeyondTheToleranceMakesNeighboursDue) {
 TEST_P(Kernels, GradientNormsAndAdmmSteps) {
   std::vector<float> x(mesh.edges());
   std::vector<float> norms(mesh.faces());
-  std::vector<float> trust(mesh.faces());
+  std::vector<float> weights(mesh.faces());
   edge_differences(mesh, block.phi, x);
-  inverse_gradient_norms(mesh, x, norms, trust);
+  inverse_gradient_norms(mesh, x, norms, weights);
   for (size_t f = 0; f < mesh.faces(); ++f) {
     ASSERT_NEAR(norms[f] / scalar::inverse_gradient_norm(mesh, block.phi, f), 1, 1e-3) << f;
   }
-  EXPECT_EQ(trust.front(), 1);
-  EXPECT_LT(trust.back(), 0.5);  // A face of the hub, about 22 long and 1 wide.
+  EXPECT_EQ(weights.front(), 1);
+  EXPECT_LT(weights.back(), 0.5);  // A face of the hub, about 22 long and 1 wide.
 
   for (size_t e = 0; e < x.size(); ++e) x[e] = std::sin(static_cast<float>(e));
   std::vector<float> sums(mesh.faces(), 7);

@@ -26,8 +26,8 @@ using testing::ThrowsMessage;
 constexpr uint32_t kPathSide = 41;
 constexpr uint32_t kOppositeCorner = kPathSide * kPathSide - 1;
 
-/// The window holds a few of these, but more than the one or two of `kTiny`, which makes a walk
-/// slow.
+/// The working set holds a few of these, but more than the one or two of `kTiny`, which makes a
+/// walk slow.
 constexpr Granularity kSmallPatches{256, 8, 128, io::kMiB};
 
 Mesh path_grid(Diagonal diagonal = Diagonal::kRising) {

@@ -18,7 +18,8 @@ using testing::AllOf;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
-/// Of a 36 × 36 grid, the first window holds about ten sweeps, `kTiny`'s one, and the second none.
+/// Of a 36 × 36 grid, the first working set holds about ten sweeps, `kTiny`'s one, and the second
+/// none.
 constexpr Granularity kFewSweeps{256, 2, 16, 512 * io::kKiB};
 constexpr Granularity kNoSweep{128, 8, 32, 32 * io::kKiB};
 
