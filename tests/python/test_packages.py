@@ -47,6 +47,16 @@ def test_a_project_builds_against_the_install_tree(folder: Path) -> None:
     check_installation(folder / "prefix")
 
 
+def test_a_program_for_version_0_1_builds_unchanged(folder: Path) -> None:
+    prefix = folder / "prefix"
+    run("cmake", "--install", BUILD, "--prefix", prefix)
+    (library,) = prefix.rglob("libisofront.so")
+    source = Path(__file__).with_name("release_0_1_program.cpp")
+    linking = library, f"-Wl,-rpath,{library.parent}"
+    run("c++", "-std=c++20", f"-I{prefix}/include", source, *linking, "-o", "program")
+    assert run("./program").splitlines() == ["4 0 0", "10 3", "read 10201 0 1 20000", "11111"]
+
+
 def test_the_library_exports_its_header_and_no_more() -> None:
     symbols = run("nm", "-DC", "--defined-only", BUILD / "lib" / "libisofront.so")
     functions = re.findall(r" [TW] ([^(\n]+)", symbols)
@@ -64,6 +74,8 @@ def test_a_project_builds_against_the_deb(folder: Path) -> None:
     assert all(name in depends for name in ("libtbb", "libzstd", "libpng", "libhwy"))
     assert "-dev" not in depends
     run("dpkg-deb", "--extract", deb, "root")
+    for package in ("fonts-dejavu-core", "libstb-dev"):
+        assert (folder / "root/usr/share/doc/isofront/licenses" / package).exists()
     check_installation(folder / "root" / "usr")
 
 
@@ -91,6 +103,8 @@ print(pathlib.Path("/proc/self/maps").read_text())
     for library in ("libboost", "libfmt", "libhwy", "libpng", "libtbb", "libzstd"):
         assert any(f"/isofront.libs/{library}" in line for line in mappings), library
         assert list(venv.glob(f"lib/*/site-packages/isofront-*/licenses/{library}*")), library
+    for name in ("fonts-dejavu-core", "libstb-dev"):
+        assert list(venv.glob(f"lib/*/site-packages/isofront-*/licenses/{name}")), name
     (package,) = venv.glob("lib/*/site-packages/isofront")
     assert (package / "py.typed").exists()
     assert (package / "_native.pyi").exists()

@@ -55,7 +55,7 @@ TEST(LevelStream, HoldsEveryVertexOnceInBreadthFirstOrder) {
     const auto level_of = [&](FileId id) { return level[static_cast<uint32_t>(id)]; };
     EXPECT_TRUE(std::ranges::is_sorted(block.ids, {}, level_of));
     EXPECT_EQ(stream[b].first_level, level_of(block.ids.front()));
-    EXPECT_GT(stream[b].first_level + 2 * kTiny.band_levels, deepest);  // Bands only increment.
+    EXPECT_GT(stream[b].first_level + 2 * kTiny.band_levels, deepest);  // Bands only move outwards.
     deepest = std::max(deepest, level_of(block.ids.back()));
     for (const FileId id : block.ids) ++seen[static_cast<uint32_t>(id)];
   }
