@@ -52,7 +52,7 @@ std::optional<uint64_t> ByteSource::remaining() const {
 }
 
 size_t ByteSource::read(std::span<char> bytes) {
-  check_interrupt();  // An archive can give a great distribute between two reads of its file.
+  check_interrupt();  // An archive can give a great deal between two reads of its file.
   size_t count = hand_over(held_, bytes);
   if (count < bytes.size() && !ended_) {
     count += stream_(bytes.subspan(count));
@@ -70,6 +70,9 @@ uint64_t ByteSource::skip_rest() {
 
 void ByteSource::decode_text() {
   constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+  if (const std::string_view what = unsupported_archive(peek(kHeadBytes)); !what.empty()) {
+    fail(fmt::format("it is {}; unpack it first, or use gzip, bzip2 or zstd", what));
+  }
   apply(decoder_for(peek(kHeadBytes).substr(0, kHeadBytes)));
   while (peek(kUtf8Mark.size()).starts_with(kUtf8Mark)) skip(kUtf8Mark.size());
 }

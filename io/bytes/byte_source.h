@@ -60,7 +60,8 @@ class ByteSource {
   /// Consumes the rest, so that an archive's checksum is tested, and returns its size.
   uint64_t skip_rest();
 
-  /// Goes on in UTF-8 if this is UTF-16 or UTF-32 text, and drops a byte-order mark.
+  /// Goes on in UTF-8 if this is UTF-16 or UTF-32 text, and drops a byte-order mark. Refuses an
+  /// archive that was not unpacked, by its name.
   void decode_text();
 
   /// "<name>, line <n>: <cause>"

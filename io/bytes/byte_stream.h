@@ -21,6 +21,9 @@ using StreamFilter = std::function<ByteStream(ByteStream)>;
 /// Its stream throws, naming `name`, where the archive is damaged or cut short.
 StreamFilter decompressor_for(std::string_view head, const std::string& name, Budget& budget);
 
+/// Such as "an lz4 archive", if `head` begins one that there is no filter for; otherwise empty.
+std::string_view unsupported_archive(std::string_view head);
+
 /// The filter to UTF-8 for UTF-16 or UTF-32 text that begins with `head`; empty for anything else.
 StreamFilter decoder_for(std::string_view head);
 
