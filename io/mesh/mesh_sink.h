@@ -45,6 +45,7 @@ class MeshSink {
       : source_(source), scratch_(scratch), options_(options), mesh_(scratch) {}
 
   [[nodiscard]] uint64_t points() const { return mesh_.points.size(); }
+  [[nodiscard]] const Scratch& scratch() const { return scratch_; }
   [[nodiscard]] size_t spare_bytes() const { return options_.spare_bytes; }
 
   /// Checks a header against the limits, the file's size and the disk. `least_bytes` is the least

@@ -1,9 +1,13 @@
 // Geomview's OFF (Geomview manual, "OFF Files"), as text or binary.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "io/bytes/scalar.h"
+#include "io/external/spill_cursor.h"
+#include "io/memory/growing_array.h"
 #include "io/mesh/read_mesh.h"
 #include "io/text/scanner.h"
 #include "io/text/words.h"
@@ -51,9 +55,100 @@ OffKeyword parse_keyword(std::string_view word) {
   return {};
 }
 
+using Numbers = std::span<const double>;
+
+/// Removes up to `wanted` numbers from the start of `numbers`.
+Numbers take_numbers(Numbers& numbers, uint64_t wanted) {
+  const Numbers taken = numbers.first(std::min<uint64_t>(wanted, numbers.size()));
+  numbers = numbers.subspan(taken.size());
+  return taken;
+}
+
+/// Lines that can be read in two ways, kept until one way fails. A line of six numbers is two
+/// vertices by the manual, which ignores line ends among vertices. But many writers put one vertex
+/// on each line, with colours or normals that the keyword does not announce.
+class UndecidedLines {
+ public:
+  /// `vertices` of `width` numbers and all `faces` are still to come, for a mesh of `points`.
+  UndecidedLines(const Scratch& scratch, uint64_t vertices, size_t width, uint64_t faces,
+                 uint64_t points)
+      : budget_(scratch.budget),
+        kept_(scratch),
+        vertices_(vertices),
+        faces_(faces),
+        points_(points),
+        vertex_numbers_left_(vertices * width),
+        faces_left_(faces) {}
+
+  void add(const Row& row) {
+    kept_.push(static_cast<double>(row.line));
+    kept_.push(static_cast<double>(row.numbers.size()));
+    kept_.append(row.numbers);
+    by_line_ = by_line_ && fits_by_line(row.numbers);
+    free_ = free_ && fits_free_layout(row.numbers);
+    ++lines_;
+  }
+
+  [[nodiscard]] bool decided() const { return !free_ || (!by_line_ && faces_left_ < faces_); }
+  /// Whether a line is a vertex. Where neither way fits, that gives the better message.
+  [[nodiscard]] bool vertex_per_line(bool at_end) const {
+    const bool free_fits = free_ && (!at_end || (faces_left_ == 0 && corners_left_ == 0));
+    return !free_fits || (by_line_ && lines_ >= vertices_ + faces_);
+  }
+
+  template <class Visit>
+  void replay(Visit visit) const {
+    GrowingArray<double> numbers(budget_, "a long line");
+    for (SpillCursor<double> kept(kept_, budget_); !kept.done(); numbers.clear()) {
+      const auto line = static_cast<uint64_t>(kept.next());
+      for (auto left = static_cast<size_t>(kept.next()); left > 0; --left)
+        numbers.push(kept.next());
+      visit(numbers.span(), Place::line(line));
+    }
+  }
+
+ private:
+  [[nodiscard]] bool fits_by_line(Numbers numbers) const {
+    if (lines_ < vertices_) return numbers.size() >= 3;
+    if (lines_ >= vertices_ + faces_) return numbers.size() < 4;
+    return as_count(numbers[0]).value_or(UINT64_MAX) < numbers.size();
+  }
+
+  bool fits_free_layout(Numbers numbers) {
+    const size_t coordinates = take_numbers(numbers, vertex_numbers_left_).size();
+    vertex_numbers_left_ -= coordinates;
+    if (numbers.empty()) return true;
+    // Unless all vertices are on this line, one that has lost a number is taking it from a face.
+    if (coordinates > 0 && (lines_ > 0 || vertices_ < points_)) return false;
+    if (corners_left_ == 0) {
+      if (faces_left_ == 0) return numbers.size() < 4;
+      --faces_left_;
+      corners_left_ = as_count(take_numbers(numbers, 1)[0]).value_or(0);
+      if (corners_left_ < 3) return false;
+    }
+    const Numbers corners = take_numbers(numbers, corners_left_);
+    corners_left_ -= corners.size();
+    return std::ranges::all_of(
+        corners, [&](double index) { return as_count(index).value_or(UINT64_MAX) <= points_; });
+  }
+
+  Budget& budget_;
+  Spill<double> kept_;  // Of each line: its number, its length and its numbers.
+  uint64_t vertices_;
+  uint64_t faces_;
+  uint64_t points_;
+  uint64_t lines_ = 0;
+  bool by_line_ = true;
+  bool free_ = true;
+  uint64_t vertex_numbers_left_;
+  uint64_t faces_left_;
+  uint64_t corners_left_ = 0;
+};
+
 class OffReader {
  public:
-  OffReader(ByteSource& source, MeshSink& sink) : source_(source), sink_(sink) {}
+  OffReader(ByteSource& source, MeshSink& sink)
+      : source_(source), sink_(sink), begun_(source.budget(), "a face") {}
 
   void read() {
     const std::string_view head = source_.peek(ByteSource::kMostPeek);
@@ -73,18 +168,59 @@ class OffReader {
       check_dimension(parse_number(take_word(text)).value_or(0), Place::line(line));
     }
     line += skip_comments(text);
-    std::string_view counts = take_line(text);
-    source_.skip(head.size() - text.size());
-    counts = counts.substr(0, counts.find('#'));
-    const double vertices = parse_number(take_word(counts)).value_or(-1);
-    set_counts(vertices, parse_number(take_word(counts)).value_or(-1), 2, Place::line(line));
+    read_counts(text, line, head.size());
 
-    const TextEnd end = scan_rows(source_, {}, line + 1, [this](const Row& row) { read_row(row); });
+    const TextEnd end = scan_rows(source_, {}, line, [this](const Row& row) { read_row(row); });
+    if (undecided_) decide_layout(true);
+    if (corners_ > 0) refuse_face(static_cast<double>(corners_), begun_.size(), face_place_);
     check_complete(Place::line(end.line));
   }
 
  private:
-  [[nodiscard]] size_t coordinates() const { return keyword_.homogeneous ? 4 : 3; }
+  /// How the text's lines divide into vertices. Until a line has another `width`, both ways agree.
+  enum class Lines : uint8_t { kAllOfWidth, kVertexEach, kFree };
+
+  [[nodiscard]] size_t width() const { return (keyword_.homogeneous ? 4 : 3) + keyword_.extras; }
+
+  /// How many numbers begin the first line of `text`.
+  static size_t numbers_on_line(std::string_view text) {
+    std::string_view line = take_line(text);
+    line = line.substr(0, line.find('#'));
+    size_t count = 0;
+    while (parse_number(take_word(line))) ++count;
+    return count;
+  }
+
+  /// Consumes the source up to the first vertex, and leaves `line` there. `text` is the end of the
+  /// `peeked` bytes.
+  void read_counts(std::string_view text, uint64_t& line, size_t peeked) {
+    const Place place = Place::line(line);
+    const auto take_count = [&] {
+      if (numbers_on_line(text) == 0) return -1.0;
+      std::string_view rest = text.substr(0, text.find('#'));
+      const std::string_view word = take_word(rest);
+      text.remove_prefix(rest.data() - text.data());
+      return parse_number(word).value_or(-1);
+    };
+    const double vertices = take_count();
+    if (keyword_.length > 0) line += skip_comments(text);
+    const double faces = take_count();
+
+    // The count of edges may be missing, so on a later line it must stand alone.
+    std::string_view later = text;
+    const uint64_t lines_between = skip_comments(later);
+    if (numbers_on_line(later) == 1) {
+      text = later;
+      line += lines_between;
+    }
+    take_count();
+    if (numbers_on_line(text) < 3) {
+      take_line(text);
+      ++line;
+    }
+    source_.skip(peeked - text.size());
+    set_counts(vertices, faces, 2, place);
+  }
 
   void check_dimension(double dimension, Place place) const {
     if (dimension != 3) source_.fail(place, "the dimension is not 3; export the mesh in 3D");
@@ -121,23 +257,71 @@ class OffReader {
   }
 
   void read_row(const Row& row) {
-    const Place place = Place::line(row.line);
-    if (sink_.points() < vertices_) return add_vertex(row.numbers, place);
-    if (faces_read_ == faces_) {
-      if (row.numbers.size() < 4) return;  // Some writers list the edges.
-      source_.fail(place, fmt::format("there is more than the {} vertices and {} faces that the "
-                                      "header claims; correct its counts",
-                                      vertices_, faces_));
+    if (lines_ == Lines::kAllOfWidth && !undecided_ && sink_.points() < vertices_ &&
+        row.numbers.size() != width()) {
+      undecided_.emplace(sink_.scratch(), vertices_ - sink_.points(), width(), faces_, vertices_);
     }
-    const std::optional<uint64_t> size = as_count(row.numbers[0]);
-    if (!size || *size >= row.numbers.size()) {
-      source_.fail(place, fmt::format("a face claims {} corners and has {} numbers after that; the "
-                                      "file is cut short, or the header's counts are wrong",
-                                      row.numbers[0], row.numbers.size() - 1));
+    if (!undecided_) return read_line(row.numbers, Place::line(row.line));
+    undecided_->add(row);
+    if (undecided_->decided()) decide_layout(false);
+  }
+
+  void decide_layout(bool at_end) {
+    const UndecidedLines& kept = undecided_.value();
+    lines_ = kept.vertex_per_line(at_end) ? Lines::kVertexEach : Lines::kFree;
+    kept.replay([this](Numbers numbers, Place place) { read_line(numbers, place); });
+    undecided_.reset();
+  }
+
+  void read_line(Numbers numbers, Place place) {
+    if (sink_.points() < vertices_ && lines_ != Lines::kFree) return add_vertex(numbers, place);
+    while (sink_.points() < vertices_) {
+      if (!gather(numbers, width())) return;
+      add_vertex(begun_.span(), place);
+      begun_.clear();
     }
-    sink_.add_face(*size, place,
-                   [&](size_t i) { return sink_.index_from(row.numbers[i + 1], place); });
+    if (!numbers.empty()) read_face_line(numbers, place);
+  }
+
+  /// Moves numbers to `begun_`, and returns whether that has `size` now.
+  bool gather(Numbers& numbers, size_t size) {
+    for (const double number : take_numbers(numbers, size - begun_.size())) begun_.push(number);
+    return begun_.size() == size;
+  }
+
+  /// A face's corners may be on several lines. The rest of the last one is its colour.
+  void read_face_line(Numbers numbers, Place place) {
+    if (corners_ == 0) {
+      if (faces_read_ == faces_) {
+        if (numbers.size() < 4) return;  // Some writers list the edges.
+        source_.fail(place, fmt::format("there is more than the {} vertices and {} faces that the "
+                                        "header claims; correct its counts",
+                                        vertices_, faces_));
+      }
+      const std::optional<uint64_t> size = as_count(numbers[0]);
+      if (!size) refuse_face(numbers[0], numbers.size() - 1, place);
+      numbers = numbers.subspan(1);
+      if (*size <= numbers.size()) return add_face(numbers.first(*size), place);
+      sink_.check_face_size(*size, place);
+      corners_ = *size;
+      face_place_ = place;
+    }
+    if (!gather(numbers, corners_)) return;
+    add_face(begun_.span(), face_place_);
+    begun_.clear();
+    corners_ = 0;
+  }
+
+  void add_face(Numbers corners, Place place) {
+    sink_.add_face(corners.size(), place,
+                   [&](size_t i) { return sink_.index_from(corners[i], place); });
     ++faces_read_;
+  }
+
+  [[noreturn]] void refuse_face(double claimed, size_t found, Place place) const {
+    source_.fail(place, fmt::format("a face claims {} corners and has {} numbers after that; the "
+                                    "file is cut short, or the header's counts are wrong",
+                                    claimed, found));
   }
 
   template <class T>
@@ -161,7 +345,7 @@ class OffReader {
     next<int32_t>();  // The count of edges.
     set_counts(vertices, faces, 4, header);
 
-    std::vector<double> numbers(coordinates() + keyword_.extras);
+    std::vector<double> numbers(width());
     while (sink_.points() < vertices_) {
       const Place place = here();
       for (double& number : numbers) number = next<float>();
@@ -181,6 +365,12 @@ class OffReader {
   uint64_t vertices_ = 0;
   uint64_t faces_ = 0;
   uint64_t faces_read_ = 0;
+
+  Lines lines_ = Lines::kAllOfWidth;
+  std::optional<UndecidedLines> undecided_;
+  GrowingArray<double> begun_;  // The numbers of a vertex or a face that a line's end has cut.
+  uint64_t corners_ = 0;        // Of such a face.
+  Place face_place_;
 };
 
 }  // namespace
