@@ -1,9 +1,7 @@
 #include "io/system/staging.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
-#include <sys/file.h>
-#include <sys/stat.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -14,8 +12,6 @@ namespace isofront::io {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kPrefix = ".isofront-partial-";
 
 /// `target` without a trailing slash, "." or "..", and behind its symbolic link if it is one.
 Path resolve(const Path& target) {
@@ -28,34 +24,12 @@ Path resolve(const Path& target) {
   return error ? named : resolved;
 }
 
-Path fresh_name_beside(const Path& target) {
-  std::random_device random;
-  return directory_of(target) / fmt::format("{}{:08x}{:08x}", kPrefix, random(), random());
-}
-
-void remove_quietly(const Path& path) {
-  std::error_code ignored;
-  fs::remove_all(path, ignored);
-}
-
-void remove_leftovers(const Path& directory) {
-  std::error_code error;
-  for (fs::directory_iterator entry(directory, error), end; !error && entry != end;
-       entry.increment(error)) {
-    if (!is_staged(entry->path())) continue;
-    const int descriptor =
-        open(entry->path().c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-    if (descriptor < 0) continue;
-    if (flock(descriptor, LOCK_EX | LOCK_NB) == 0) remove_quietly(entry->path());
-    close(descriptor);
-  }
-}
-
-/// False if another process took the file for a leftover before it was locked. Where the file
-/// system has no locks, nobody can take one to remove the file either.
-bool lock(const File& file, const Path& path) {
-  flock(file.descriptor(), LOCK_EX);
-  return access(path.c_str(), F_OK) == 0;
+/// Not a staged name: after a kill, it may be the only copy of the old output.
+Path name_for_replaced(const Path& target) {
+  constexpr size_t kLongestStem = 200;  // A name may have 255 bytes.
+  return directory_of(target) / fmt::format("{}.replaced-{:08x}",
+                                            target.filename().string().substr(0, kLongestStem),
+                                            std::random_device()());
 }
 
 /// Makes a rename survive a power cut. The output is in place, so a failure here is none.
@@ -72,8 +46,7 @@ bool exchange(const Path& staged, const Path& target) {
     return true;
   }
   if (errno != EINVAL && errno != ENOSYS) return false;
-  // Not a staged name: after a kill between the steps, this is the only copy of the old directory.
-  const Path aside = fmt::format("{}.replaced-{}", target.string(), getpid());
+  const Path aside = name_for_replaced(target);
   if (std::rename(target.c_str(), aside.c_str()) != 0) return false;
   const bool moved = std::rename(staged.c_str(), target.c_str()) == 0;
   const int error = errno;
@@ -82,56 +55,88 @@ bool exchange(const Path& staged, const Path& target) {
   return moved;
 }
 
+/// What a target held before a commit, kept under another name until the commit is certain.
+struct Replaced {
+  Path target;
+  Path aside;  // Empty if there was nothing.
+
+  /// Where hard links allow it, a file that `stays` keeps its own name too.
+  static Replaced set_aside(const Path& target, const std::string& name, bool stays) {
+    std::error_code error;
+    const fs::file_status status = fs::symlink_status(target, error);
+    if (status.type() == fs::file_type::not_found) return {target, {}};
+    if (fs::is_directory(status)) throw_system_error("replace", name, EISDIR);
+    const Path aside = name_for_replaced(target);
+    begin_operation("replace", name);
+    const bool linked = stays && link(target.c_str(), aside.c_str()) == 0;
+    if (!linked && std::rename(target.c_str(), aside.c_str()) != 0) {
+      throw_system_error("replace", name, errno);
+    }
+    return {target, aside};
+  }
+
+  void restore() const {
+    // Renaming one link of a file to another leaves both.
+    if (!aside.empty() && std::rename(aside.c_str(), target.c_str()) == 0) discard();
+  }
+  void discard() const {
+    if (!aside.empty()) unlink(aside.c_str());
+  }
+};
+
 }  // namespace
 
-bool is_staged(const Path& path) { return path.filename().string().starts_with(kPrefix); }
+StagedFile::StagedFile(const Path& target)
+    : target_(resolve(target)), claim_(Claim::file_in(directory_of(target_), target.string())) {}
 
-StagedFile::StagedFile(const Path& target) : target_(resolve(target)) {
-  remove_leftovers(directory_of(target_));
-  do {
-    staged_ = fresh_name_beside(target_);
-    file_ = File::create(staged_, target.string());
-  } while (!lock(file_, staged_));
+void StagedFile::rename_to_target() const {
+  begin_operation("replace", file().name());
+  if (std::rename(claim_.path().c_str(), target_.c_str()) != 0) {
+    throw_system_error("replace", file().name(), errno);
+  }
 }
 
-StagedFile::~StagedFile() { remove_quietly(staged_); }
-
 void StagedFile::commit() {
-  file_.sync();
-  begin_operation("replace", file_.name());
-  if (std::rename(staged_.c_str(), target_.c_str()) != 0) {
-    throw_system_error("replace", file_.name(), errno);
-  }
+  file().sync();
+  rename_to_target();
   sync_directory_of(target_);
 }
 
-StagedDirectory::StagedDirectory(const Path& target) : target_(resolve(target)) {
-  remove_leftovers(directory_of(target_));
-  do {
-    staged_ = fresh_name_beside(target_);
-    begin_operation("create", target.string());
-    if (mkdir(staged_.c_str(), 0777) != 0) throw_system_error("create", target.string(), errno);
-    try {
-      lock_ = File::open(staged_);
-    } catch (...) {
-      if (rmdir(staged_.c_str()) != 0 && errno == ENOENT) continue;
-      throw;
+void commit_together(std::vector<StagedFile> files) {
+  if (files.size() == 1) return files[0].commit();
+  for (const StagedFile& staged : files) staged.file().sync();
+
+  std::vector<Replaced> old;
+  old.reserve(files.size());
+  size_t renamed = 0;
+  try {
+    // Only the file that is replaced first may stay in view.
+    for (const StagedFile& staged : files) {
+      old.push_back(Replaced::set_aside(staged.target_, staged.file().name(), old.empty()));
     }
-  } while (!lock(lock_, staged_));
+    for (; renamed < files.size(); ++renamed) files[renamed].rename_to_target();
+  } catch (...) {
+    while (renamed-- > 0) unlink(files[renamed].target_.c_str());
+    for (const Replaced& replaced : old) replaced.restore();
+    throw;
+  }
+  for (const StagedFile& staged : files) sync_directory_of(staged.target_);
+  for (const Replaced& replaced : old) replaced.discard();
 }
 
-// After a commit, the staged name is the old directory's.
-StagedDirectory::~StagedDirectory() { remove_quietly(staged_); }
+StagedDirectory::StagedDirectory(const Path& target)
+    : target_(resolve(target)), claim_(Claim::directory_in(parent(), target.string(), 0777)) {}
 
 File StagedDirectory::create(const Path& name) const {
-  return File::create(staged_ / name, (target_ / name).string());
+  return File::create(claim_.path() / name, (target_ / name).string());
 }
 
 void StagedDirectory::commit() {
-  lock_.sync();
+  const Path& staged = claim_.path();
+  File::open(staged).sync();
   begin_operation("replace", target_.string());
-  const bool moved = std::rename(staged_.c_str(), target_.c_str()) == 0;
-  if (!moved && !((errno == ENOTEMPTY || errno == EEXIST) && exchange(staged_, target_))) {
+  const bool moved = std::rename(staged.c_str(), target_.c_str()) == 0;
+  if (!moved && !((errno == ENOTEMPTY || errno == EEXIST) && exchange(staged, target_))) {
     throw_system_error("replace", target_.string(), errno);
   }
   sync_directory_of(target_);

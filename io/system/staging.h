@@ -1,10 +1,9 @@
-// Outputs that appear whole or not at all.
-//
-// Work goes to a hidden name beside the target and is locked while its process lives. So whatever
-// is found there unlocked was left by a killed process, and the next output removes it.
+// Outputs that appear whole or not at all. They grow under a `Claim` beside their target.
 #pragma once
 
-#include "io/system/file.h"
+#include <vector>
+
+#include "io/system/claim.h"
 
 namespace isofront::io {
 
@@ -12,26 +11,26 @@ namespace isofront::io {
 class StagedFile {
  public:
   explicit StagedFile(const Path& target);
-  StagedFile(const StagedFile&) = delete;
-  StagedFile& operator=(const StagedFile&) = delete;
-  ~StagedFile();
 
-  [[nodiscard]] const File& file() const { return file_; }
+  [[nodiscard]] const File& file() const { return claim_.file(); }
   void commit();
 
  private:
+  friend void commit_together(std::vector<StagedFile> files);
+  void rename_to_target() const;
+
   Path target_;
-  Path staged_;
-  File file_;
+  Claim claim_;
 };
+
+/// Commits all of one command's files, or throws and leaves all their targets as they were. A kill
+/// midway never leaves an old file beside a new one: the old ones are then TARGET.replaced-*.
+void commit_together(std::vector<StagedFile> files);
 
 /// A directory that replaces `target` on `commit`, and is removed otherwise.
 class StagedDirectory {
  public:
   explicit StagedDirectory(const Path& target);
-  StagedDirectory(const StagedDirectory&) = delete;
-  StagedDirectory& operator=(const StagedDirectory&) = delete;
-  ~StagedDirectory();
 
   /// The directory in which the target will appear.
   [[nodiscard]] Path parent() const { return directory_of(target_); }
@@ -41,11 +40,7 @@ class StagedDirectory {
 
  private:
   Path target_;
-  Path staged_;
-  File lock_;
+  Claim claim_;  // After a commit, its name is the old directory's.
 };
-
-/// Whether `path` has the name of unfinished work.
-bool is_staged(const Path& path);
 
 }  // namespace isofront::io

@@ -4,7 +4,6 @@
 
 #include "io/blocks/block_file.h"
 #include "io/blocks/paged_field.h"
-#include "io/system/staging.h"
 #include "tests/support/files.h"
 
 namespace isofront::io {
@@ -52,15 +51,6 @@ TEST(PagedField, KeepsValuesThroughEvictionAndStartsAgainAfterRelease) {
   EXPECT_EQ(field.read(50).back(), 0);
   EXPECT_EQ(field.read(49).back(), 50);
   EXPECT_EQ(field.read(51).back(), 52);
-}
-
-TEST(StagedFile, RemovesLeftoversButNotTheWorkOfOthers) {
-  const test::TemporaryDirectory directory;
-  test::write_file(directory / ".isofront-partial-0123", "from a killed process");
-  StagedFile first(directory / "first");
-  { const StagedFile abandoned(directory / "second"); }
-  first.commit();
-  EXPECT_THAT(directory.entries(), testing::ElementsAre("first"));
 }
 
 }  // namespace
