@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,9 +23,13 @@ struct NpyField {
   [[nodiscard]] bool is_integer() const {
     return (kind == 'i' || kind == 'u') && (width == 4 || width == 8);
   }
-  /// Requires one of those two.
+  /// Any boolean, integer or floating-point type.
+  [[nodiscard]] bool is_real() const;
+  /// Requires a real type.
   [[nodiscard]] double value_in(const char* element) const;
 };
+
+bool is_npy(std::string_view head);
 
 struct NpyHeader {
   /// Consumes the header, if `source` begins with one.
@@ -37,7 +42,14 @@ struct NpyHeader {
   size_t element_bytes = 0;
   /// Empty unless the array is a vector, which may be shaped as a row or a column.
   std::optional<uint64_t> length;
+  std::vector<uint64_t> sides;
+  /// Whether the first index runs fastest, as in Fortran. Never for a vector.
+  bool column_major = false;
 
+  [[nodiscard]] uint64_t size() const;
+  /// Gives each element that follows the header to `visit`, in the file's order. Throws unless
+  /// they are real numbers.
+  void read_numbers(ByteSource& source, const std::function<void(double)>& visit) const;
   [[nodiscard]] const NpyField* find(std::string_view name) const;
 };
 

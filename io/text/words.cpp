@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 namespace isofront::io {
@@ -71,6 +72,13 @@ std::optional<double> parse_number(std::string_view word) {
   const char* last = word.data() + word.size();
   if (word.empty() || read_number(word.data(), last, value) != last) return {};
   return value;
+}
+
+bool is_missing_value(std::string_view word) {
+  constexpr std::array<std::string_view, 13> kMarks{
+      "n/a",     "na",      "null",   "none",  "-",      "#n/a",   "#ref!",
+      "#div/0!", "#value!", "#name?", "#num!", "#null!", "#spill!"};
+  return std::ranges::any_of(kMarks, [word](std::string_view mark) { return spells(word, mark); });
 }
 
 std::string quote(std::string_view word) {

@@ -48,6 +48,9 @@ inline std::optional<uint64_t> as_count(double value) {
   return whole;
 }
 
+/// Whether `word` is what spreadsheets and data frames write for a value that they lack.
+bool is_missing_value(std::string_view word);
+
 /// `word` in quotes, shortened and escaped to be safe on a terminal.
 std::string quote(std::string_view word);
 
