@@ -36,9 +36,11 @@ double FrontQueue::least_member_key() const {
   return least;
 }
 
-bool FrontQueue::admit(PieceId piece, size_t limit) {
+bool FrontQueue::admit(PieceId piece, size_t divisor) {
   const size_t bytes = stage_.footprint(piece);
-  if (!members_.empty() && used_ + bytes > limit) return false;
+  const bool fits =
+      used_ + bytes <= capacity_ / divisor && members_.size() < kMostMembers / divisor;
+  if (!members_.empty() && !fits) return false;
   State& state = states_[piece];
   waiting_.erase({state.key, piece});
   state.member = true;
@@ -53,20 +55,20 @@ void FrontQueue::wake(const Wakes& wakes) {
     State& state = states_[piece];
     if (!state.member) waiting_.erase({state.key, piece});
     state.key = std::min(state.key, key);
-    if (!state.member && !admit(piece, capacity_)) waiting_.emplace(state.key, piece);
+    if (!state.member && !admit(piece, 1)) waiting_.emplace(state.key, piece);
   }
 }
 
 /// Takes connected runs of waiting pieces, least keys first, and leaves them room to grow.
 void FrontQueue::admit_waiting_run() {
-  const size_t limit = capacity_ / 2;
+  constexpr size_t kHalf = 2;
   while (!waiting_.empty()) {
     size_t next = members_.size();
-    if (!admit(waiting_.begin()->second, limit)) return;
+    if (!admit(waiting_.begin()->second, kHalf)) return;
     for (; next < members_.size(); ++next) {
       for (const Interface& interface : graph_.interfaces(members_[next])) {
         if (states_[interface.neighbour].member || !can_run(interface.neighbour)) continue;
-        if (!admit(interface.neighbour, limit)) return;
+        if (!admit(interface.neighbour, kHalf)) return;
       }
     }
   }

@@ -13,6 +13,9 @@ namespace isofront {
 /// way before they yield, so that each is read a few times and not once per stride.
 class FrontQueue {
  public:
+  /// The pager limits its pages as well as their bytes, and a visit uses up to eight.
+  static constexpr size_t kMostMembers = io::Pager::kMostFrames / 8;
+
   struct Visit {
     PieceId piece;
     double horizon;
@@ -39,7 +42,8 @@ class FrontQueue {
 
   [[nodiscard]] bool can_run(PieceId piece) const;
   [[nodiscard]] double least_member_key() const;
-  bool admit(PieceId piece, size_t limit);
+  /// Makes a piece a member, if all members then fill at most one part in `divisor` of their room.
+  bool admit(PieceId piece, size_t divisor);
   void admit_waiting_run();
   void retire_members(uint64_t rested_batches);
 

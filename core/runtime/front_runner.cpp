@@ -1,5 +1,6 @@
 #include "core/runtime/front_runner.h"
 
+#include <chrono>
 #include <mutex>
 #include <thread>
 
@@ -9,6 +10,8 @@ namespace {
 /// A worker looks this far for a piece that is still in its core's cache.
 constexpr size_t kLookAhead = 6;
 constexpr uint16_t kNoWorker = UINT16_MAX;
+/// A visit is often over sooner than a sleeping thread wakes, so an idle one first spins this long.
+constexpr std::chrono::microseconds kSpinTime{200};
 
 }  // namespace
 
@@ -33,6 +36,7 @@ void FrontRunner::fetch(PieceId piece, Issued& by) {
 void FrontRunner::issue() {
   for (const FrontQueue::Visit& visit : queue_.next_batch()) {
     Issued& issued = issued_.emplace_back(Issued{visit, {}, {}});
+    ++unclaimed_;
     if (last_worker_[visit.piece] != kNoWorker) continue;
     // Two rings: a neighbour's visit may follow too soon for the disk.
     for (const Interface& near : graph_.interfaces(visit.piece)) {
@@ -41,7 +45,6 @@ void FrontRunner::issue() {
     }
   }
   refill_size_ = issued_.size() * 2 / 3;
-  ++changes_;
 }
 
 void FrontRunner::retire(Slot issued) {
@@ -73,6 +76,7 @@ std::optional<FrontRunner::Slot> FrontRunner::claim(size_t worker) {
   if (chosen) {
     Issued& issued = **chosen;
     issued.started = true;
+    --unclaimed_;
     loaded_[issued.visit.piece] = true;
     last_worker_[issued.visit.piece] = static_cast<uint16_t>(worker);
   }
@@ -88,19 +92,33 @@ std::optional<PieceId> FrontRunner::claim_load() {
   return std::nullopt;
 }
 
+void FrontRunner::call_idle_workers() {
+  ++calls_;
+  calls_.notify_all();
+}
+
+void FrontRunner::wait_for_call(uint32_t calls_seen) const {
+  const auto end = std::chrono::steady_clock::now() + kSpinTime;
+  while (calls_ == calls_seen && std::chrono::steady_clock::now() < end) std::this_thread::yield();
+  calls_.wait(calls_seen);
+}
+
 void FrontRunner::work(size_t worker) {
   std::unique_lock lock(mutex_);
   try {
     while (!issued_.empty() && !failed_) {
-      const uint64_t changes = changes_;
+      const uint32_t calls_seen = calls_;
       const std::optional<Slot> claimed = claim(worker);
       const auto to_load = claimed ? std::nullopt : claim_load();
+      const bool work_to_spare = claimed && idle_ > 0 && (unclaimed_ > 0 || !woken_.empty());
+      const size_t idles = claimed || to_load ? 0 : 1;
+      idle_ += idles;
       lock.unlock();
+      if (work_to_spare) call_idle_workers();
       if (!claimed) {
-        if (to_load) stage_.load(*to_load);
-        // A visit is over sooner than a sleeping thread wakes.
-        while (!to_load && changes_ == changes) std::this_thread::yield();
+        to_load ? stage_.load(*to_load) : wait_for_call(calls_seen);
         lock.lock();
+        idle_ -= idles;
         continue;
       }
       const auto issued = *claimed;
@@ -113,9 +131,10 @@ void FrontRunner::work(size_t worker) {
   } catch (...) {
     if (!lock.owns_lock()) lock.lock();
     failed_ = true;
-    ++changes_;
+    call_idle_workers();
     throw;
   }
+  call_idle_workers();
 }
 
 }  // namespace isofront

@@ -39,14 +39,18 @@ class FrontRunner {
   void complete(Slot issued);
   std::optional<Slot> claim(size_t worker);
   std::optional<PieceId> claim_load();
+  void call_idle_workers();
+  void wait_for_call(uint32_t calls_seen) const;
 
   const PieceGraph& graph_;
   FrontStage& stage_;
   Workspace& work_;
-  std::atomic<uint64_t> changes_{0};  // What an idle worker watches.
-  tbb::spin_mutex mutex_;             // Guards all below.
+  std::atomic<uint32_t> calls_{0};  // Goes up when an idle worker has work, or may leave.
+  tbb::spin_mutex mutex_;           // Guards all below.
   FrontQueue queue_;
   std::list<Issued> issued_;
+  size_t unclaimed_ = 0;  // Of the issued visits.
+  size_t idle_ = 0;       // Workers.
   size_t refill_size_ = 0;
   std::vector<bool> fetched_;
   std::vector<bool> loaded_;

@@ -2,34 +2,54 @@
 
 #include <fmt/core.h>
 #include <sys/resource.h>
+#include <tbb/global_control.h>
 #include <tbb/info.h>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 
 #include "io/memory/buffer.h"
+#include "io/system/container.h"
 
 namespace isofront {
 namespace {
 
-/// Resident before any mesh is: code, libraries, stacks and spare buffers.
-constexpr uint64_t kProcessBytes = 10 * io::kMiB + io::Buffer::kSpareBytes;
+/// Resident before any mesh is: code, libraries, stacks and spare buffers. That is about a hundred
+/// mappings, each rounded up to the machine's pages.
+uint64_t process_bytes() {
+  return 10 * io::kMiB + io::Buffer::kSpareBytes + 100 * (io::system_page_bytes() - io::kPageBytes);
+}
+
 /// One part in this many of the rest is left to the heap's fragmentation.
 constexpr uint64_t kFragmentationDivisor = 16;
 /// Between tasks a thread's heap arena keeps a few MiB resident, so more than two threads need
 /// this much of the cap each.
 constexpr uint64_t kMemoryPerThread = 32 * io::kMiB;
 
-int thread_count(const Resources& resources) {
-  const uint64_t cores = tbb::info::default_concurrency();
-  const uint64_t wanted = resources.threads == 0 ? cores : resources.threads;
+}  // namespace
+
+int thread_count(const Resources& resources, const io::ContainerLimits& limits) {
+  const uint64_t allowed =
+      tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism);
+  const double cores = tbb::info::default_concurrency();
+  const auto usable =
+      static_cast<uint64_t>(std::min(cores, std::ceil(limits.cores.value_or(cores))));
+  const uint64_t wanted = resources.threads == 0 ? usable : resources.threads;
   const uint64_t room = std::max<uint64_t>(2, resources.memory / kMemoryPerThread);
-  return static_cast<int>(std::min({wanted, cores, room}));
+  return static_cast<int>(std::min({wanted, allowed, room}));
 }
 
-}  // namespace
+void warn_of_memory_limit(const Resources& resources, const io::ContainerLimits& limits) {
+  if (!resources.on_warning || resources.memory <= limits.memory.value_or(UINT64_MAX)) return;
+  const uint64_t limit = limits.memory.value_or(0);
+  resources.on_warning(fmt::format(
+      "the memory cap of {} is above this container's limit of {}, so a large mesh may get the "
+      "process killed; use --memory {}M or less",
+      io::format_bytes(resources.memory), io::format_bytes(limit), limit / io::kMiB));
+}
 
 Workspace::Workspace(const Resources& resources, const io::Path& default_scratch,
                      const Granularity& granularity)
@@ -38,18 +58,19 @@ Workspace::Workspace(const Resources& resources, const io::Path& default_scratch
       budget_(budget_for(resources.memory)),
       meter_(resources.on_progress),
       scratch_{budget_, resources.scratch.empty() ? default_scratch : resources.scratch, &meter_},
-      arena_(thread_count(resources)) {
+      arena_(thread_count(resources, io::ContainerLimits::of_this_process())) {
+  warn_of_memory_limit(resources, io::ContainerLimits::of_this_process());
   io::require_disk(scratch_.directory, 0, "scratch");
 }
 
 uint64_t Workspace::budget_for(uint64_t memory) {
   require_memory(memory, kLeastMemory);
-  return (memory - kProcessBytes) / kFragmentationDivisor * (kFragmentationDivisor - 1);
+  return (memory - process_bytes()) / kFragmentationDivisor * (kFragmentationDivisor - 1);
 }
 
 uint64_t Workspace::memory_for(uint64_t budget) {
   const uint64_t memory =
-      kProcessBytes + io::divide_up(budget, kFragmentationDivisor - 1) * kFragmentationDivisor;
+      process_bytes() + io::divide_up(budget, kFragmentationDivisor - 1) * kFragmentationDivisor;
   return std::max(kLeastMemory, io::round_up(memory, io::kMiB));
 }
 

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "io/system/container.h"
 #include "io/system/scratch.h"
 #include "isofront/isofront.h"
 
@@ -25,6 +26,11 @@ struct Granularity {
   /// A limit on the data that one stage holds at once, where the budget would allow more.
   size_t working_set_bytes = std::numeric_limits<size_t>::max();
 };
+
+/// By default, the cores that the process may run on and has a quota for. Never more than the
+/// memory has room for, or than `tbb::global_control` allows, which is normally the cores.
+int thread_count(const Resources& resources, const io::ContainerLimits& limits);
+void warn_of_memory_limit(const Resources& resources, const io::ContainerLimits& limits);
 
 class Workspace {
  public:

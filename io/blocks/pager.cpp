@@ -7,8 +7,6 @@ namespace {
 
 /// A frame's own memory, and the heap's overhead on it and on a small page.
 constexpr size_t kFrameBytes = 256;
-/// A mapped window splits the mapping in three, and Linux allows 65,530 pieces by default.
-constexpr size_t kMostFrames = 28'000;
 
 }  // namespace
 

@@ -23,6 +23,10 @@ class Pages;
 /// Thread-safe; pinning a resident page takes no lock.
 class Pager {
  public:
+  /// The most pages that are resident, whatever their size. A mapped page splits its file's mapping
+  /// in three, and Linux allows 65,530 pieces by default.
+  static constexpr size_t kMostFrames = 28'000;
+
   explicit Pager(Budget& budget) : budget_(budget) {}
 
   /// Evicts down to `bytes` and takes as much from the budget. No page may be in use.

@@ -13,6 +13,7 @@ namespace isofront::io {
 inline constexpr size_t kKiB = 1024;
 inline constexpr size_t kMiB = 1024 * kKiB;
 inline constexpr size_t kGiB = 1024 * kMiB;
+/// The page of the file formats, whatever the machine's.
 inline constexpr size_t kPageBytes = 4 * kKiB;
 
 constexpr uint64_t divide_up(uint64_t n, uint64_t unit) { return (n + unit - 1) / unit; }

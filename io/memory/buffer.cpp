@@ -1,7 +1,9 @@
 #include "io/memory/buffer.h"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <bit>
@@ -14,9 +16,11 @@ namespace isofront::io {
 namespace {
 
 constexpr size_t kAlignment = 64;
-constexpr size_t kSmallestMapped = 8 * kKiB;
 constexpr size_t kLargestSpare = Buffer::kSpareBytes / 2;
 constexpr size_t kHugePageBytes = 2 * kMiB;
+
+/// A mapping takes whole pages, so anything smaller comes from the heap.
+size_t smallest_mapped(size_t page_bytes = system_page_bytes()) { return 2 * page_bytes; }
 
 /// Recently freed mappings, oldest first.
 class Spares {
@@ -40,19 +44,28 @@ class Spares {
     }
   }
 
+  std::mutex& mutex() { return mutex_; }
+
  private:
   std::mutex mutex_;
   std::deque<std::span<std::byte>> spares_;
   size_t bytes_ = 0;
 };
 
+/// Never destroyed, since another thread may still be at work when the process exits.
 Spares& spares() {
-  static Spares instance;
-  return instance;
+  static Spares* const instance = [] {
+    // A forked child must not inherit the lock from a thread that it does not have.
+    const auto unlock = [] { spares().mutex().unlock(); };
+    pthread_atfork([] { spares().mutex().lock(); }, unlock, unlock);
+    return new Spares;
+  }();
+  return *instance;
 }
 
 std::byte* allocate(size_t size) {
-  if (size < kSmallestMapped) return static_cast<std::byte*>(std::aligned_alloc(kAlignment, size));
+  if (size < smallest_mapped())
+    return static_cast<std::byte*>(std::aligned_alloc(kAlignment, size));
   if (std::byte* spare = spares().take(size)) return spare;
   const int populate = size <= kLargestSpare ? MAP_POPULATE : 0;
   void* data =
@@ -64,11 +77,16 @@ std::byte* allocate(size_t size) {
 
 }  // namespace
 
-size_t Buffer::footprint(size_t size) {
-  if (size < kSmallestMapped) return round_up(size, kAlignment);
-  if (size > kLargestSpare) return round_up(size, kPageBytes);
+size_t system_page_bytes() {
+  static const auto bytes = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  return bytes;
+}
+
+size_t Buffer::footprint(size_t size, size_t page_bytes) {
+  if (size < smallest_mapped(page_bytes)) return round_up(size, kAlignment);
+  if (size > kLargestSpare) return round_up(size, page_bytes);
   // Four sizes per doubling, so that a spare is likely to fit.
-  return round_up(size, std::max(kPageBytes, std::bit_floor(size) / 4));
+  return round_up(size, std::max(page_bytes, std::bit_floor(size) / 4));
 }
 
 Buffer::Buffer(size_t size) {
@@ -80,7 +98,7 @@ Buffer::Buffer(size_t size) {
 
 Buffer::~Buffer() {
   const size_t size = footprint(bytes_.size());
-  if (size < kSmallestMapped) {
+  if (size < smallest_mapped()) {
     std::free(bytes_.data());
   } else if (size <= kLargestSpare) {
     spares().keep({bytes_.data(), size});

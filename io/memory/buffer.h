@@ -11,6 +11,9 @@
 
 namespace isofront::io {
 
+/// The unit of resident memory: 4 KiB on x86, and up to 64 KiB on ARM and POWER.
+size_t system_page_bytes();
+
 /// Uninitialised bytes, aligned for any vector. The owner accounts for `footprint(size)` bytes.
 class Buffer {
  public:
@@ -26,7 +29,7 @@ class Buffer {
   }
   ~Buffer();
 
-  static size_t footprint(size_t size);
+  static size_t footprint(size_t size, size_t page_bytes = system_page_bytes());
   [[nodiscard]] std::span<std::byte> bytes() const { return bytes_; }
 
  private:
