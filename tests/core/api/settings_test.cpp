@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <cmath>
 #include <set>
 
 namespace isofront {
@@ -69,8 +70,14 @@ TEST(CheckOptions, RefusesValuesOutsideTheTable) {
   EXPECT_THROW(check_options(SolveOptions{.tolerance = 0.2}), UsageError);
   EXPECT_THROW(check_options(SolveOptions{.tolerance = 0}), UsageError);
   EXPECT_THROW(check_options(SolveOptions{.method = static_cast<Method>(3)}), UsageError);
-  EXPECT_THROW(check_options(PreprocessOptions{.weld = -1}), UsageError);
   EXPECT_THROW(check_options(RenderOptions{.width = 8}), UsageError);
+}
+
+TEST(Weld, RefusesAToleranceThatIsNoDistance) {
+  for (const double tolerance : {-1.0, std::nan(""), HUGE_VAL}) {
+    EXPECT_THAT([=] { inspect_mesh("unread.obj", tolerance); },
+                testing::ThrowsMessage<UsageError>(testing::HasSubstr("weld")));
+  }
 }
 
 }  // namespace

@@ -213,12 +213,6 @@ TEST(Weld, AppliesToStlAfterItsVerticesAreNumbered) {
   EXPECT_THAT(mesh.triangles, ElementsAre(Corners{0, 1, 2}, Corners{1, 3, 2}));
 }
 
-TEST(Weld, RefusesAToleranceThatIsNoDistance) {
-  for (const double tolerance : {-1.0, std::nan(""), HUGE_VAL}) {
-    EXPECT_THAT(refusal_of("", {.weld = tolerance}), HasSubstr("--weld"));
-  }
-}
-
 TEST(Ingest, ChecksTheDiskAsSoonAsAHeaderGivesTheSize) {
   const TemporaryDirectory directory;
   write_file(directory / "mesh.off", "OFF\n4 1 0\nnothing after the header is read\n");

@@ -15,14 +15,14 @@
 namespace isofront::test {
 namespace {
 
-constexpr uint32_t kAround = 16;
+constexpr uint32_t kRingSize = 16;
 constexpr uint32_t kRings = 10;
 constexpr double kTurn = 2 * std::numbers::pi;
 /// A dozen blocks of the meshes here.
 constexpr Granularity kPieces{48, 3, 16};
 
 /// The vertices are numbered like a cylinder's, and ring 0 follows the last.
-Mesh torus(uint32_t around = kAround, uint32_t rings = kRings) {
+Mesh torus(uint32_t around = kRingSize, uint32_t rings = kRings) {
   Mesh mesh = cylinder(around, rings + 1);
   mesh.points.resize(size_t{around} * rings);
   for (auto& triangle : mesh.triangles) {
@@ -55,9 +55,9 @@ using Form = std::function<double(uint32_t from, uint32_t to)>;
 Form circulating(double climb = 0) {
   return [climb](uint32_t from, uint32_t to) {
     const auto step = [](int a, int b, int period) { return std::remainder(b - a, period); };
-    const auto [ring_a, a] = std::div(static_cast<int>(from), kAround);
-    const auto [ring_b, b] = std::div(static_cast<int>(to), kAround);
-    return step(a, b, kAround) + climb * step(ring_a, ring_b, kRings);
+    const auto [ring_a, a] = std::div(static_cast<int>(from), kRingSize);
+    const auto [ring_b, b] = std::div(static_cast<int>(to), kRingSize);
+    return step(a, b, kRingSize) + climb * step(ring_a, ring_b, kRings);
   };
 }
 
@@ -98,7 +98,7 @@ class Fit final : public Targets {
     return sum;
   }
   [[nodiscard]] double round_ring(uint32_t ring) const {
-    return integral(ring * kAround, 1, kAround, kAround);
+    return integral(ring * kRingSize, 1, kRingSize, kRingSize);
   }
   [[nodiscard]] double start_distance(uint32_t vertex) const {
     const Seed* seed = seeds_.find(FileId(vertex));
@@ -153,10 +153,10 @@ INSTANTIATE_TEST_SUITE_P(, Constraints,
                                           testing::Values(Formulation::kEdge, Formulation::kFace)));
 
 TEST_P(Constraints, OnlyTheCycleStopsACirculationRoundACylinder) {
-  Fit fit(cylinder(kAround, kRings), {{37}});
+  Fit fit(cylinder(kRingSize, kRings), {{37}});
   const Convergence local = fit.run(circulating(), options(false, false));
   EXPECT_LT(local.primal_residual, 1e-6);
-  EXPECT_NEAR(fit.round_ring(5), kAround, 1e-3);
+  EXPECT_NEAR(fit.round_ring(5), kRingSize, 1e-3);
 
   const Convergence global = fit.run(circulating(), options(true, false));
   EXPECT_TRUE(global.converged);
@@ -168,9 +168,9 @@ TEST_P(Constraints, OnlyTheCyclesStopBothCirculationsOfATorus) {
   // With several sources a cycle runs through some of them.
   for (const Sources& sources : {Sources{{37}}, Sources{{0, 5, 10, 83, 88, 93}}}) {
     Fit fit(torus(), sources);
-    const auto round_tube = [&] { return fit.integral(3, kAround, kRings, kAround * kRings); };
+    const auto round_tube = [&] { return fit.integral(3, kRingSize, kRings, kRingSize * kRings); };
     EXPECT_LT(fit.run(circulating(0.5), options(false, false)).primal_residual, 1e-6);
-    EXPECT_NEAR(fit.round_ring(7), kAround, 1e-3);
+    EXPECT_NEAR(fit.round_ring(7), kRingSize, 1e-3);
     EXPECT_NEAR(round_tube(), 0.5 * kRings, 1e-3);
 
     EXPECT_EQ(fit.run(circulating(0.5), options(true, false)).cycle_constraints, 2);

@@ -208,15 +208,16 @@ TEST_P(Paper, WorksOnTheFlippedTriangulation) {
 }
 
 TEST_P(Paper, PassesAnEdgeOfThreeSheets) {
-  constexpr uint32_t kSide = 25;
-  Mesh mesh = grid(kSide, kSide);
+  constexpr uint32_t kBaseSide = 25;
+  Mesh mesh = grid(kBaseSide, kBaseSide);
   std::vector<double> exact = plane_distances(mesh);
-  const Mesh fin = grid(kSide, 9);
+  const Mesh fin = grid(kBaseSide, 9);
   const uint32_t first = append(mesh, moved(fin, [](auto& p) { p = {p[0], 12, p[1]}; }));
   for (const auto& p : fin.points)
     exact.push_back(p[1] == 0 ? INFINITY : std::hypot(p[0], 12 + p[1]));
   for (auto& triangle : mesh.triangles) {
-    for (uint32_t& v : triangle) v = v >= first && v < first + kSide ? v - first + 12 * kSide : v;
+    for (uint32_t& v : triangle)
+      v = v >= first && v < first + kBaseSide ? v - first + 12 * kBaseSide : v;
   }
   expect_within(0.03, mesh, exact);
 }
