@@ -26,10 +26,10 @@ class ReportFile {
     staged_.emplace(path);
   }
 
-  void write(std::string_view text) {
+  void write(std::string_view text, std::vector<io::StagedFile>& finished) {
     if (!staged_) return;
     staged_->file().write_at(0, std::as_bytes(std::span(text)));
-    staged_->commit();
+    finished.push_back(std::move(*staged_));
   }
 
  private:
@@ -44,8 +44,10 @@ void run_and_report(const Plan& plan) {
   ReportFile svg_file(plan, plan.svg_file);
 
   const Results results = run_benchmarks(plan);
-  json_file.write(json_report(results));
-  svg_file.write(plot(results));
+  std::vector<io::StagedFile> files;
+  json_file.write(json_report(results), files);
+  svg_file.write(plot(results), files);
+  io::commit_together(std::move(files));
   cli::print(plan.json ? json_report(results) : tables(results));
 
   for (const Case& measured : results.cases) {

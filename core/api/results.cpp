@@ -95,11 +95,11 @@ void ResultFiles::append(std::span<const float> distances, std::span<const int32
 }
 
 void ResultFiles::commit() {
-  // Write both files in full before either replaces an earlier one, in case the disk fills.
-  if (labels_) labels_->finish();
-  if (list_) list_->commit();
-  if (mesh_) mesh_->commit();
-  if (labels_) labels_->commit();
+  std::vector<io::StagedFile> files;
+  if (list_) files.push_back(list_->finish());
+  if (mesh_) files.push_back(mesh_->finish());
+  if (labels_) files.push_back(labels_->finish());
+  io::commit_together(std::move(files));
 }
 
 }  // namespace isofront

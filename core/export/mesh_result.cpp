@@ -15,7 +15,6 @@
 #include "io/fields/write_distances.h"
 #include "io/image/colour.h"
 #include "io/mesh/field_layout.h"
-#include "io/system/staging.h"
 
 namespace isofront {
 namespace {
@@ -206,7 +205,7 @@ void MeshResult::append(std::span<const float> distances, std::span<const int32_
   }
 }
 
-void MeshResult::commit() {
+io::StagedFile MeshResult::finish() {
   const AsReadSummary& mesh = store_.as_read().summary();
   if (values_.size() != mesh.vertices) {
     throw std::logic_error(
@@ -225,7 +224,7 @@ void MeshResult::commit() {
   write_vertices(std::move(points), values_, largest_,
                  {staged.file(), layout.vertex_columns, work_}, work_);
   write_triangles(store_, {staged.file(), layout.triangle_columns, work_}, work_);
-  staged.commit();
+  return staged;
 }
 
 }  // namespace isofront

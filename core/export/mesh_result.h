@@ -6,6 +6,7 @@
 #include "core/store/mesh_store.h"
 #include "io/external/spill.h"
 #include "io/mesh/output_formats.h"
+#include "io/system/staging.h"
 
 namespace isofront {
 
@@ -13,7 +14,7 @@ namespace isofront {
 bool is_mesh_result(const io::Path& path);
 
 /// Writes every vertex of the input in its order, with exact coordinates, and the triangles as
-/// read. See docs/pictures.md. Nothing appears at the path before `commit`.
+/// read. See docs/pictures.md. Nothing appears at the path before the file is committed.
 class MeshResult {
  public:
   MeshResult(const MeshStore& store, io::Path output, Workspace& work);
@@ -26,7 +27,7 @@ class MeshResult {
   /// Takes the next vertices, in the order of the mesh file.
   void append(std::span<const float> distances, std::span<const int32_t> labels);
   /// Does the work, as a stage of its own. Nothing else may be reading the store's mesh.blocks.
-  void commit();
+  [[nodiscard]] io::StagedFile finish();
 
   struct Value {
     float distance;

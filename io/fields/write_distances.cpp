@@ -117,7 +117,7 @@ void DistanceWriter::append(std::span<const float> distances, std::span<const in
   }
 }
 
-void DistanceWriter::finish() {
+StagedFile DistanceWriter::finish() {
   if (appended_ != count_) {
     throw std::logic_error(fmt::format("{} distances were written, not {}", appended_, count_));
   }
@@ -126,12 +126,10 @@ void DistanceWriter::finish() {
     const std::string header = npy_header(rows_, form_);
     staged_.file().write_at(0, std::as_bytes(std::span(header)));
   }
+  return std::move(staged_);
 }
 
-void DistanceWriter::commit() {
-  finish();
-  staged_.commit();
-}
+void DistanceWriter::commit() { finish().commit(); }
 
 void DistanceWriter::append_bytes(std::span<const std::byte> bytes) {
   while (!bytes.empty()) {

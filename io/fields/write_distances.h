@@ -34,8 +34,9 @@ class DistanceWriter {
   DistanceWriter(const Path& path, uint64_t count, Form form = Form::kDense);
 
   void append(std::span<const float> distances, std::span<const int32_t> labels = {});
-  /// Writes the rest out. Requires that exactly `count` vertices were appended.
-  void finish();
+  /// Writes the rest out, and hands over the file to be committed with others. Requires that
+  /// exactly `count` vertices were appended.
+  [[nodiscard]] StagedFile finish();
   /// Finishes, and gives the file its name.
   void commit();
 

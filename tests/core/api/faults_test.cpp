@@ -71,6 +71,15 @@ TEST_F(Faults, FailedSolveKeepsTheOldOutput) {
   EXPECT_EQ(read_npy(output)[5], 0);
 }
 
+TEST_F(Faults, FailedSolveKeepsTheOldDistancesWithTheOldLabels) {
+  const SolveOptions options{.label_file = directory / "labels.txt"};
+  for (const char* name : {"out.npy", "out.vtu"}) {
+    solve(cache, directory / name, {}, options);
+    EXPECT_GT(fail_each_operation([&] { solve(cache, directory / name, {{5, 0}}, options); }), 30);
+    EXPECT_THAT(read_file(options.label_file), testing::StartsWith("1\n"));
+  }
+}
+
 TEST_F(Faults, FailedPathKeepsTheOldOne) {
   const auto find = [&](uint64_t vertex) {
     write_path(shortest_path(cache, vertex, {}, output), directory / "path.obj");

@@ -79,7 +79,7 @@ class Pictures : public testing::Test {
     std::ranges::transform(distances, labels.begin(), [](float v) { return -std::lround(v); });
     result.append(std::span(distances).first(5), std::span(labels).first(5));
     result.append(std::span(distances).subspan(5), std::span(labels).subspan(5));
-    result.commit();
+    result.finish().commit();
     return read_file(directory / name);
   }
 
