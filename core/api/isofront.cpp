@@ -105,6 +105,7 @@ Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Reso
   Report report;
   report.mesh =
       store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work)->info();
+  warn_of_cracks(report.mesh, resources);
   return with_stages(report, work);
 }
 
@@ -113,6 +114,7 @@ Report inspect_cache(const io::Path& cache) { return report_on(Cache::open(cache
 Report inspect_cache(const io::Path& cache, const Resources& resources) {
   const Cache opened = Cache::open(cache);
   Report report = report_on(opened);
+  warn_of_cracks(report.mesh, resources);
   if (report.mesh.quality || resources.memory < report.cache.least_memory) return report;
   Workspace work(resources, temporary_directory());
   const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");

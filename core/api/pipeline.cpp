@@ -24,6 +24,14 @@ void warn_of_ignored_faces(const MeshInfo& info, const Workspace& work) {
 
 }  // namespace
 
+void warn_of_cracks(const MeshInfo& info, const Resources& resources) {
+  if (!info.crack_weld || !resources.on_warning) return;
+  resources.on_warning(fmt::format(
+      "the mesh has cracks, which no path crosses: {} boundary vertices coincide with others to "
+      "within rounding; --weld {:g} closes them",
+      info.crack_vertices.value_or(0), *info.crack_weld));
+}
+
 CreateBlocks temporary_files(Workspace& work) {
   return [&work](const char* /*name*/) {
     return io::BlockWriter(io::File::scratch(work.scratch().directory), false);
@@ -63,6 +71,7 @@ Cache make_cache(const MeshInput& mesh, const Sources& sources, const Preprocess
   const Sources chosen = or_first_vertex(sources);
   Cache cache{store_mesh(mesh, chosen, options, create, directory, work), nullptr};
   warn_of_ignored_faces(cache.store->info(), work);
+  warn_of_cracks(cache.store->info(), work.resources());
   if (without_stream) return cache;
   Workspace::require_memory(work.memory(),
                             Workspace::memory_for(cache.store->table_bytes() +

@@ -15,6 +15,8 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
                                       const PreprocessOptions& options, const CreateBlocks& create,
                                       const io::Path& directory, Workspace& work);
 
+void warn_of_cracks(const MeshInfo& info, const Resources& resources);
+
 /// The sources for a new cache: vertex 0 if none are given.
 Sources or_first_vertex(const Sources& sources);
 

@@ -1,6 +1,8 @@
 #include "core/ingest/ingest.h"
 
 #include "core/ingest/arrays.h"
+#include "core/ingest/close_cracks.h"
+#include "core/ingest/close_pairs.h"
 #include "core/ingest/polygons.h"
 #include "core/ingest/weld.h"
 #include "io/mesh/read_mesh.h"
@@ -14,6 +16,15 @@ io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace&
                                 .disk_per_vertex = disk_per_vertex,
                                 .warn = [&](const std::string& text) { work.warn(text); }};
   return work.execute([&] { return io::read_mesh(source, work.scratch(), options); });
+}
+
+/// For a format that has no vertices, only positions.
+void weld_positions(SpilledMesh& mesh, double tolerance, Workspace& work) {
+  merge_equal_points(mesh, work);
+  io::Spill<Alias> links = tolerance > 0 ? link_close_points(mesh.points, tolerance, work)
+                                         : io::Spill<Alias>(work.scratch());
+  link_across_cracks(mesh, links, work);
+  weld_vertices(mesh, links, work);
 }
 
 }  // namespace
@@ -31,8 +42,11 @@ SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Work
     mesh.triangles = std::move(raw.triangles);
     repeats_points = raw.repeats_points;
   }
-  if (repeats_points) merge_equal_points(mesh, work);
-  if (weld && (*weld > 0 || !repeats_points)) weld_vertices(mesh, *weld, work);
+  if (repeats_points) {
+    weld_positions(mesh, weld.value_or(0), work);
+  } else if (weld) {
+    weld_vertices(mesh, link_close_points(mesh.points, *weld, work), work);
+  }
   return mesh;
 }
 

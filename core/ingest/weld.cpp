@@ -11,10 +11,9 @@
 namespace isofront {
 namespace {
 
-/// The vertex that each is welded to; nothing if all stand alone.
-std::optional<io::Spill<FileId>> find_originals(const io::Spill<Point>& points, double tolerance,
-                                                Workspace& work) {
-  const io::Spill<Alias> links = link_close_points(points, tolerance, work);
+/// The first vertex at each one's position; nothing if all differ.
+std::optional<io::Spill<FileId>> find_originals(const io::Spill<Point>& points, Workspace& work) {
+  const io::Spill<Alias> links = link_close_points(points, 0, work);
   if (links.size() == 0) return {};
   return smallest_linked(links, points.size(), work);
 }
@@ -47,21 +46,21 @@ struct SortedAlias : Alias {
 
 }  // namespace
 
-void weld_vertices(SpilledMesh& mesh, double tolerance, Workspace& work) {
-  const auto originals = find_originals(mesh.points, tolerance, work);
-  if (!originals) return;
-  renumber(mesh.triangles, *originals, work);
+void weld_vertices(SpilledMesh& mesh, const io::Spill<Alias>& links, Workspace& work) {
+  if (links.size() == 0) return;
+  const io::Spill<FileId> originals = smallest_linked(links, mesh.points.size(), work);
+  renumber(mesh.triangles, originals, work);
 
-  io::ExternalSort<SortedAlias> aliases(work.scratch(), originals->size(), work.working_set(0.5));
+  io::ExternalSort<SortedAlias> aliases(work.scratch(), originals.size(), work.working_set(0.5));
   uint32_t next = 0;
-  io::for_each(*originals, [&](FileId original) {
+  io::for_each(originals, [&](FileId original) {
     if (const FileId id{next++}; original != id) aliases.push({{original, id}});
   });
   aliases.drain([&](const Alias& alias) { mesh.aliases.push(alias); });
 }
 
 void merge_equal_points(SpilledMesh& mesh, Workspace& work) {
-  auto originals = find_originals(mesh.points, 0, work);
+  auto originals = find_originals(mesh.points, work);
   if (!originals) return;
 
   io::Spill<FileId> ranks(work.scratch());  // Of the originals among themselves.

@@ -5,9 +5,9 @@
 
 namespace isofront {
 
-/// Replaces each vertex in the triangles by the smallest that a chain of steps of at most
-/// `tolerance` reaches, and fills the aliases. The points stay as they are.
-void weld_vertices(SpilledMesh& mesh, double tolerance, Workspace& work);
+/// Replaces each vertex in the triangles by the smallest that a chain of `links` reaches, and fills
+/// the aliases. The points stay as they are.
+void weld_vertices(SpilledMesh& mesh, const io::Spill<Alias>& links, Workspace& work);
 
 /// Keeps the first of each set of equal points, in order, and renumbers the triangles.
 void merge_equal_points(SpilledMesh& mesh, Workspace& work);

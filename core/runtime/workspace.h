@@ -47,6 +47,7 @@ class Workspace {
   /// Throws, naming the least cap that would do, if `memory` is less than `least`.
   static void require_memory(uint64_t memory, uint64_t least);
 
+  [[nodiscard]] const Resources& resources() const { return resources_; }
   [[nodiscard]] uint64_t memory() const { return resources_.memory; }
   [[nodiscard]] size_t threads() const { return arena_.max_concurrency(); }
   [[nodiscard]] io::Budget& budget() { return budget_; }

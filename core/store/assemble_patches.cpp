@@ -159,19 +159,27 @@ struct AssembledPatch {
   std::vector<Interface> interfaces;
   /// Ends of boundary and non-manifold edges at the file's vertices. However an edge was split, it
   /// has two of those.
-  uint64_t boundary_ends = 0;
+  std::vector<BoundaryEnd> boundary_ends;
   uint64_t nonmanifold_ends = 0;
   uint64_t unused = 0;
 };
 
-void count_oddities(const LocalMeshData& mesh, AssembledPatch& patch) {
+void count_oddities(const LocalMeshData& mesh, uint32_t p, uint32_t first_id,
+                    AssembledPatch& patch) {
   const std::vector<uint32_t> faces = faces_per_edge(mesh.view());
   const std::vector<uint8_t> used = used_vertices(mesh.view(), patch.info.vertices());
   for (size_t e = 0; e < faces.size(); ++e) {
     if (faces[e] == 2) continue;
-    (faces[e] == 1 ? patch.boundary_ends : patch.nonmanifold_ends) +=
-        uint64_t{mesh.from[e] < patch.info.owned} + uint64_t{mesh.to[e] < patch.info.owned};
+    for (const uint32_t v : {mesh.from[e], mesh.to[e]}) {
+      if (v >= patch.info.owned) continue;
+      if (faces[e] == 1) {
+        patch.boundary_ends.push_back({StoreId{first_id + v}, p, v, mesh.length[e]});
+      } else {
+        ++patch.nonmanifold_ends;
+      }
+    }
   }
+  std::ranges::sort(patch.boundary_ends, {}, &BoundaryEnd::id);
   patch.unused = std::count(used.begin(), used.begin() + patch.info.owned, 0);
 }
 
@@ -194,7 +202,7 @@ AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<Finish
   patch.info = {owned, ranks.count() - owned, static_cast<uint32_t>(mesh.length.size()),
                 static_cast<uint32_t>(faces.size())};
   patch.interfaces = std::move(exports.interfaces);
-  if (!hidden) count_oddities(mesh, patch);
+  if (!hidden) count_oddities(mesh, p, patches.first(p), patch);
   faces = {};
   io::BlockBuilder builder;
   mesh.write(builder);
@@ -241,7 +249,7 @@ Partition group_patches(const Triangulation& triangulation, size_t memory) {
 }  // namespace
 
 io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, bool compress,
-                          MeshInfo& info, Workspace& work) {
+                          MeshInfo& info, io::Spill<BoundaryEnd>& boundary, Workspace& work) {
   const Partition& patches = triangulation.patches;
   work.expect(patches.count());
   const Partition groups = group_patches(triangulation, work.working_set(kGroupShare));
@@ -285,13 +293,13 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
         work.advance();
         infos.push_back(patch->info);
         graph.add(patch->interfaces);
-        info.boundary_edges += patch->boundary_ends;
+        boundary.append(patch->boundary_ends);
         info.nonmanifold_edges += patch->nonmanifold_ends;
         info.unused_vertices += patch->unused;
       };
     });
   }
-  info.boundary_edges /= 2;
+  info.boundary_edges = boundary.size() / 2;
   info.nonmanifold_edges /= 2;
   info.unused_vertices -= info.welded_vertices;
   writer.append(PatchFile::pack_summary(infos, graph));

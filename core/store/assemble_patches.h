@@ -6,8 +6,17 @@
 
 namespace isofront {
 
-/// Writes the `PatchFile`, and counts the odd edges and the unused vertices in `info`.
+/// One end of a boundary edge, at a vertex of the mesh file.
+struct BoundaryEnd {
+  StoreId id;
+  uint32_t patch;
+  uint32_t vertex;  ///< Within the patch.
+  float length;
+};
+
+/// Writes the `PatchFile`, and counts the odd edges and the unused vertices in `info`. `boundary`
+/// gets its ends in the order of their vertices.
 io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, bool compress,
-                          MeshInfo& info, Workspace& work);
+                          MeshInfo& info, io::Spill<BoundaryEnd>& boundary, Workspace& work);
 
 }  // namespace isofront

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/store/assemble_patches.h"
+#include "core/store/find_cracks.h"
 
 namespace isofront {
 namespace {
@@ -68,8 +68,11 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
   const StoreQuality quality{faces.quality_as_read.mean(), faces.quality.mean()};
 
   work.begin_stage("patches");
+  std::optional<io::Spill<BoundaryEnd>> boundary(work.scratch());
   auto patches = std::make_unique<PatchFile>(
-      assemble_patches(std::move(faces), create(kPatchName), compress, info, work));
+      assemble_patches(std::move(faces), create(kPatchName), compress, info, *boundary, work));
+  const Cracks cracks = find_cracks(*boundary, unit, *as_read, *patches, work);
+  boundary.reset();
 
   work.begin_stage("scales");
   const io::Grant tables =
@@ -88,7 +91,8 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
                              .zero_area_faces = info.zero_area_faces,
                              .repeated_faces = info.repeated_faces,
                              .unused_vertices = info.unused_vertices};
-  scales.append({io::BlockBuilder().add_record(summary).add_record(quality), false});
+  scales.append(
+      {io::BlockBuilder().add_record(summary).add_record(quality).add_record(cracks), false});
   return std::make_unique<MeshStore>(std::move(as_read), std::move(patches),
                                      std::move(scales).finish());
 }
@@ -99,6 +103,7 @@ MeshStore::MeshStore(std::unique_ptr<AsReadFile> as_read, std::unique_ptr<PatchF
   scale_file_.read_summary([&](io::BlockReader& reader) {
     summary_ = reader.next_record<StoreSummary>();
     if (!reader.done()) quality_ = reader.next_record<StoreQuality>();
+    if (!reader.done()) cracks_ = reader.next_record<Cracks>();
     io::require(summary_.as_read_fingerprint == as_read_->file().fingerprint() &&
                     summary_.patch_fingerprint == patches_->file().fingerprint(),
                 "it does not belong with the cache's other files");
@@ -125,6 +130,8 @@ MeshInfo MeshStore::info() const {
                 .welded_vertices = as_read_->summary().aliases};
   if (quality_) info.quality = quality_->as_read;
   if (quality_ && summary_.delaunay != 0) info.flipped_quality = quality_->intrinsic;
+  if (cracks_) info.crack_vertices = cracks_->vertices;
+  if (cracks_ && cracks_->vertices > 0) info.crack_weld = cracks_->weld;
   return info;
 }
 

@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "core/ingest/cracks.h"
 #include "core/store/as_read_file.h"
 #include "core/store/patch_file.h"
 #include "core/store/survey.h"
@@ -69,6 +70,7 @@ class MeshStore {
   io::BlockFile scale_file_;
   StoreSummary summary_;
   std::optional<StoreQuality> quality_;
+  std::optional<Cracks> cracks_;  // From format 3 on.
 };
 
 /// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.

@@ -24,7 +24,9 @@ Json as_json(const MeshInfo& mesh) {
           {"quality", as_json(mesh.quality)},
           {"flipped_quality", as_json(mesh.flipped_quality)},
           {"roughness", as_json(mesh.roughness)},
-          {"stretched_share", as_json(mesh.stretched_share)}};
+          {"stretched_share", as_json(mesh.stretched_share)},
+          {"crack_vertices", mesh.crack_vertices ? Json(*mesh.crack_vertices) : Json()},
+          {"crack_weld", as_json(mesh.crack_weld)}};
 }
 
 Json as_json(const CacheInfo& cache) {

@@ -66,7 +66,9 @@ std::string mesh_rows(const MeshInfo& mesh) {
          row("degenerate faces", mesh.degenerate_faces) +
          row("zero-area faces", mesh.zero_area_faces) + row("repeated faces", mesh.repeated_faces) +
          row("unused vertices", mesh.unused_vertices) +
-         row("welded vertices", mesh.welded_vertices) + quality_row(mesh) + shape_rows(mesh);
+         row("welded vertices", mesh.welded_vertices) +
+         (mesh.crack_vertices ? row("crack vertices", *mesh.crack_vertices) : "") +
+         quality_row(mesh) + shape_rows(mesh);
 }
 
 std::string levels_row(const CacheInfo& cache) {

@@ -31,6 +31,8 @@ nb::dict fields_of(const MeshInfo& mesh) {
   fields["flipped_quality"] = mesh.flipped_quality;
   fields["roughness"] = mesh.roughness;
   fields["stretched_share"] = mesh.stretched_share;
+  fields["crack_vertices"] = mesh.crack_vertices;
+  fields["crack_weld"] = mesh.crack_weld;
   return fields;
 }
 

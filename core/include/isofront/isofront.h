@@ -200,6 +200,11 @@ struct MeshInfo {
   std::optional<double> roughness;
   /// The share of the triangles that are stretched, from 0 to 1.
   std::optional<double> stretched_share;
+  /// Boundary vertices that coincide with others to within rounding, so that paths go round a
+  /// crack. Unknown for a cache of format 1 or 2.
+  std::optional<uint64_t> crack_vertices;
+  /// If there are any: a `PreprocessOptions::weld` that closes the cracks.
+  std::optional<double> crack_weld;
 };
 
 struct CacheInfo {

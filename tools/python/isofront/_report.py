@@ -27,6 +27,8 @@ class MeshInfo:
     flipped_quality: float | None
     roughness: float | None = None
     stretched_share: float | None = None
+    crack_vertices: int | None = None
+    crack_weld: float | None = None
 
 
 @dataclass(frozen=True)
