@@ -35,6 +35,15 @@ void replace_welded(const MeshStore& store, const Sources& sources, std::span<Se
   });
 }
 
+/// A list as long as the mesh that has few different entries is a value per vertex.
+bool looks_like_mask(std::span<const uint64_t> list, uint64_t vertices) {
+  if (list.size() != vertices || vertices <= 2) return false;
+  std::vector<bool> named(vertices);
+  for (const uint64_t v : list) named[std::min(v, vertices - 1)] = true;
+  const auto different = static_cast<uint64_t>(std::count(named.begin(), named.end(), true));
+  return different <= std::max<uint64_t>(2, vertices / 2);
+}
+
 }  // namespace
 
 void check_sources(const Sources& sources, uint64_t vertices) {
@@ -44,6 +53,17 @@ void check_sources(const Sources& sources, uint64_t vertices) {
   }
   if (sources.vertices.size() + sources.points.size() >= INT32_MAX) {
     throw UsageError("there are more sources than 32-bit labels can number");
+  }
+  if (sources.mask_size != 0 && sources.mask_size != vertices) {
+    throw Error(
+        fmt::format("the source mask has {} values, but the mesh has {} vertices; give one "
+                    "value for each vertex",
+                    sources.mask_size, vertices));
+  }
+  if (sources.mask_size == 0 && looks_like_mask(sources.vertices, vertices)) {
+    throw Error(
+        "the list of sources looks like a mask, with a value per vertex; give it as "
+        "--source-mask, or in Python as source_mask");
   }
   const auto stray = std::ranges::find_if(sources.vertices, [&](auto v) { return v >= vertices; });
   if (stray == sources.vertices.end()) return;

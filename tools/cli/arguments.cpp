@@ -76,14 +76,22 @@ class Flags {
   Flags& sources(std::string_view otherwise) {
     group(fmt::format("Sources (default: {})", otherwise));
     add_sources(app_, "Vertices, from 0 in the file's order; repeatable", to_.sources.vertices);
-    add_value(app_, "--source-file", "FILE", "A list of such vertices; repeatable",
-              [&to = to_](auto /*flag*/, auto& text) { to.source_files.emplace_back(text); })
-        ->take_all();
+    const auto add_files = [&](const char* flag, const char* help, auto& files) {
+      add_value(app_, flag, "FILE", help, [&files](auto /*flag*/, auto& text) {
+        files.emplace_back(text);
+      })->take_all();
+    };
+    add_files("--source-file", "Such vertices: a list, a table, .npy or a FreeSurfer label",
+              to_.source_files);
+    add_files("--source-mask", "A value per vertex; those that are not 0 are sources",
+              to_.source_masks);
     add_value(app_, "--source-point", "X,Y,Z", "The nearest point of the surface; repeatable",
               [&to = to_](auto flag, auto& text) {
                 to.sources.points.push_back(parse_point(flag, text));
               })
         ->take_all();
+    add_files("--source-point-file", "Such points, one a row: text, CSV or .npy",
+              to_.source_point_files);
     app_.add_flag("--source-boundary", to_.sources.boundary, "Every vertex on a boundary edge");
     return *this;
   }
@@ -268,6 +276,13 @@ void declare_commands(CLI::App& app, Arguments& to) {
 
 }  // namespace
 
+std::vector<std::filesystem::path> Arguments::files_of_sources() const {
+  std::vector files = source_files;
+  files.insert(files.end(), source_masks.begin(), source_masks.end());
+  files.insert(files.end(), source_point_files.begin(), source_point_files.end());
+  return files;
+}
+
 std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   Arguments arguments;
   CLI::App app("Geodesic distance on triangle meshes too large for memory.", "isofront");
@@ -278,7 +293,7 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   app.footer("Example:\n  isofront run scan.ply -o distances.npy --source 17");
   if (!parse(app, argc, argv)) return std::nullopt;
   static_cast<Settings&>(arguments) = arguments.given.settle();
-  if (arguments.sources.empty() && arguments.source_files.empty()) {
+  if (arguments.sources.empty() && arguments.files_of_sources().empty()) {
     arguments.sources.vertices = std::move(arguments.parameter_sources);
   }
   return arguments;

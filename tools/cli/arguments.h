@@ -32,6 +32,8 @@ struct Arguments : Settings {
 
   Sources sources;
   std::vector<std::filesystem::path> source_files;
+  std::vector<std::filesystem::path> source_masks;
+  std::vector<std::filesystem::path> source_point_files;
   GivenOptions given;
   Resources resources;
   uint64_t target = 0;
@@ -40,6 +42,9 @@ struct Arguments : Settings {
 
   bool json = false;
   bool quiet = false;
+
+  /// The files of all three kinds.
+  [[nodiscard]] std::vector<std::filesystem::path> files_of_sources() const;
 };
 
 /// Empty if the user asked only for help or the version. Throws `UsageError`.

@@ -7,7 +7,6 @@
 
 #include "core/api/file_commands.h"
 #include "core/api/overwrite_check.h"
-#include "io/fields/source_list.h"
 #include "tools/cli/console.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/resident.h"
@@ -16,7 +15,7 @@ namespace isofront::cli {
 namespace {
 
 void check_paths(const Arguments& arguments) {
-  std::vector inputs = arguments.source_files;
+  std::vector inputs = arguments.files_of_sources();
   inputs.insert(inputs.end(),
                 {arguments.input, arguments.reference, arguments.field, arguments.parameter_file});
   if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
@@ -28,10 +27,9 @@ void check_paths(const Arguments& arguments) {
 
 Sources gather_sources(const Arguments& arguments) {
   Sources sources = arguments.sources;
-  for (const auto& file : arguments.source_files) {
-    const auto listed = io::read_source_list(file);
-    sources.vertices.insert(sources.vertices.end(), listed.begin(), listed.end());
-  }
+  for (const auto& file : arguments.source_files) add_source_file(sources, file);
+  for (const auto& file : arguments.source_masks) add_source_mask(sources, file);
+  for (const auto& file : arguments.source_point_files) add_source_point_file(sources, file);
   const bool from_mesh =
       arguments.command == Command::kRun || arguments.command == Command::kPreprocess;
   if (sources.empty() && from_mesh && !arguments.quiet) {

@@ -46,9 +46,16 @@ struct Sources {
   bool boundary = false;
   /// Each stands for the nearest point of the surface, which may lie inside a face.
   std::vector<std::array<double, 3>> points;
+  /// If not 0, the `vertices` come from a mask of so many values, which must be the mesh's count.
+  uint64_t mask_size = 0;
 
   [[nodiscard]] bool empty() const { return vertices.empty() && !boundary && points.empty(); }
 };
+
+/// These add the sources in a file, as --source-file, --source-mask and --source-point-file do.
+ISOFRONT_EXPORT void add_source_file(Sources& sources, const std::filesystem::path& file);
+ISOFRONT_EXPORT void add_source_mask(Sources& sources, const std::filesystem::path& file);
+ISOFRONT_EXPORT void add_source_point_file(Sources& sources, const std::filesystem::path& file);
 
 /// A mesh in memory, which the call only reads.
 struct MeshView {
