@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,9 @@ from typing import Any
 import isofront
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster, get_worker
 from isofront import _files, _sampling
+from isofront._cluster import on_free_workers
 from surfaces import bumpy, grid, straight
 
 SOURCES = np.arange(64) * 41
@@ -143,6 +145,38 @@ def test_two_workers_give_the_local_bits_though_one_is_killed(
     assert remote.tobytes() == local.tobytes()
     client.wait_for_workers(2)
     assert min(workers) not in client.run(os.getpid).values()
+
+
+def test_rows_go_to_a_worker_that_joins_later(folder: Path) -> None:
+    def stall_the_first(row: int) -> str:
+        if row == 0:
+            Event("began").set()
+            Event("others done").wait(timeout=120)
+        return str(get_worker().name)
+
+    with (
+        LocalCluster(
+            n_workers=1,
+            threads_per_worker=8,
+            processes=False,
+            protocol="tcp://",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            local_directory=str(folder),
+        ) as cluster,
+        Client(cluster) as connected,
+    ):
+        began, others_done = Event("began"), Event("others done")
+        grow = threading.Thread(target=lambda: began.wait() and cluster.scale(2))
+        grow.start()
+        workers = {}
+        for row, name in on_free_workers(connected, stall_the_first, {i: (i,) for i in range(8)}):
+            workers[row] = name
+            if len(workers) == 7:
+                others_done.set()
+        grow.join()
+    assert workers == {0: "0"} | dict.fromkeys(range(1, 8), "1")
 
 
 def test_a_clusters_run_resumes_here(cache: isofront.Cache, client: Client) -> None:

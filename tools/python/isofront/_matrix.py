@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import errno
 import hashlib
-import uuid
-from collections.abc import Generator
 from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._arrays import as_index_list
 from ._cache import Cache
+from ._cluster import on_free_workers
 from ._files import mapped, scratch_beside, temporary_folder
 from ._journal import Journal
 from ._keywords import AnyPath, BatchKeywords, Resources
@@ -35,27 +34,6 @@ def _settings(parsed: Options) -> dict[str, Any]:
 
 def _digest(indices: NDArray[np.int64] | None) -> str | None:
     return None if indices is None else hashlib.sha256(indices.tobytes()).hexdigest()
-
-
-def _on_cluster(
-    client: Client, job: Job, sources: dict[int, int]
-) -> Generator[tuple[int, list[str]], None, None]:
-    """The rows as they finish. Dask gives the tasks of a lost worker to another."""
-    from distributed import as_completed
-
-    run = uuid.uuid4().hex
-    rows = {f"isofront-row-{run}-{row}": row for row in sources}
-    futures = client.map(
-        solve_row_on_worker, list(sources), list(sources.values()), job=job, key=list(rows)
-    )
-    try:
-        for future in as_completed(futures, loop=client.loop):
-            warnings = future.result()
-            future.release()  # Or losing its worker would have it computed again.
-            yield rows[future.key], warnings
-    finally:
-        for future in futures:
-            future.release()
 
 
 def _check_output(cache: Path, out: Path) -> None:
@@ -122,7 +100,7 @@ def _fill(
     done = len(sources) - len(missing)
     said: set[str] = set()
     finished = (
-        _on_cluster(client, job, missing)
+        on_free_workers(client, solve_row_on_worker, {r: (r, s, job) for r, s in missing.items()})
         if client is not None
         else ((row, solve_row(job, row, source, job.rows)) for row, source in missing.items())
     )

@@ -14,7 +14,7 @@ from ._files import chunks, flush_to_disk, temporary_folder
 from ._keywords import BatchKeywords
 from ._options import Options
 
-# A worker may run a task on each of its threads, but it has one budget.
+# A worker has one budget, though another client's row or a lost worker's may reach it while busy.
 _ONE_SOLVE = threading.Lock()
 # The header of a block file, whose checksums cover the rest of it (docs/format.md).
 _HEADER_BYTES = 4096
