@@ -5,7 +5,8 @@ if(NOT nanobind_FOUND)
   message(FATAL_ERROR "nanobind is missing. Install it with:\n  ${Python_EXECUTABLE} -m pip install nanobind")
 endif()
 
-nanobind_add_module(_native NB_SUPPRESS_WARNINGS call.cpp module.cpp options.cpp results.cpp)
+nanobind_add_module(_native NB_SUPPRESS_WARNINGS
+  call.cpp files.cpp lifetime.cpp module.cpp options.cpp results.cpp)
 target_compile_definitions(_native PRIVATE ISOFRONT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_native PRIVATE isofront_core)
 target_link_options(_native PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)

@@ -8,6 +8,8 @@
 #include <mutex>
 #include <thread>
 
+#include "tools/python/lifetime.h"
+
 namespace isofront::python {
 namespace {
 
@@ -17,13 +19,20 @@ constexpr std::chrono::milliseconds kSignalInterval{50};
 
 class Call {
  public:
-  explicit Call(const Context& context) : context_(context) {}
+  explicit Call(const Context& context) : context_(context), threads_(context.threads) {}
 
   void run(const std::function<void(const Resources&)>& work) {
+    const RunningCall running;
+    if (RunningCall::has_lost_threads() && threads_ != 1) {
+      context_.on_warning(
+          "this process was forked while TBB was in use, so it runs on one thread; for more, use "
+          "multiprocessing.get_context(\"spawn\")");
+      threads_ = 1;
+    }
     {
-      const nb::gil_scoped_release unlocked;
+      WithoutGil released;
       const std::jthread worker([&] { carry_out(work); });
-      serve();
+      serve(released);
     }
     if (stop_) std::rethrow_exception(stop_);
     if (failure_) std::rethrow_exception(failure_);
@@ -34,7 +43,7 @@ class Call {
 
   void carry_out(const std::function<void(const Resources&)>& work) {
     try {
-      Resources resources{context_.memory, context_.threads, context_.scratch};
+      Resources resources{context_.memory, threads_, context_.scratch};
       resources.on_warning = [this](std::string_view message) {
         hand_over([&] { context_.on_warning(to_text(message)); });
       };
@@ -70,7 +79,7 @@ class Call {
     if (stop_) throw Interrupted();
   }
 
-  void serve() {
+  void serve(WithoutGil& released) {
     std::unique_lock lock(mutex_);
     while (true) {
       changed_.wait_for(lock, kSignalInterval, [&] { return finished_ || errand_ != nullptr; });
@@ -78,7 +87,7 @@ class Call {
       const Errand* errand = errand_;
       if (!stop_) {
         lock.unlock();
-        const std::exception_ptr raised = enter_python(errand);
+        const std::exception_ptr raised = released.with_gil([&] { run_in_python(errand); });
         lock.lock();
         stop_ = raised;
       }
@@ -87,18 +96,14 @@ class Call {
     }
   }
 
-  static std::exception_ptr enter_python(const Errand* errand) {
-    const nb::gil_scoped_acquire locked;
-    try {
-      if (PyErr_CheckSignals() != 0) throw nb::python_error();
-      if (errand != nullptr) (*errand)();
-    } catch (const std::exception&) {
-      return std::current_exception();
-    }
-    return nullptr;
+  static void run_in_python(const Errand* errand) {
+    check_exit();
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if (errand != nullptr) (*errand)();
   }
 
   const Context& context_;
+  unsigned threads_;
   std::string stage_;
   std::mutex mutex_;
   std::condition_variable changed_;

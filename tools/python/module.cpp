@@ -11,6 +11,8 @@
 #include "core/api/parse_values.h"
 #include "isofront/isofront.h"
 #include "tools/python/call.h"
+#include "tools/python/files.h"
+#include "tools/python/lifetime.h"
 #include "tools/python/options.h"
 #include "tools/python/results.h"
 
@@ -46,6 +48,12 @@ auto call(const Context& context, Function function, const Arguments&... argumen
   return result;
 }
 
+template <void (*Add)(Sources&, const Path&)>
+void reading(Sources& sources, const Path& file) {
+  const WithoutGil released;
+  Add(sources, file);
+}
+
 void bind_arguments(nb::module_& module) {
   nb::class_<Context>(module, "Context")
       .def(nb::init())
@@ -56,14 +64,19 @@ void bind_arguments(nb::module_& module) {
       .def_rw("on_progress", &Context::on_progress);
 
   nb::class_<Sources>(module, "Sources")
-      .def("__init__", [](Sources* self, const Indices& vertices, const Triples<double>& points,
-                          bool boundary) {
-        Sources sources{{vertices.data(), vertices.data() + vertices.size()}, boundary};
-        for (size_t i = 0; i < points.shape(0); ++i) {
-          sources.points.push_back({points(i, 0), points(i, 1), points(i, 2)});
-        }
-        new (self) Sources(std::move(sources));
-      });
+      .def(
+          "__init__",
+          [](Sources* self, const Indices& vertices, const Triples<double>& points, bool boundary) {
+            Sources sources{{vertices.data(), vertices.data() + vertices.size()}, boundary};
+            for (size_t i = 0; i < points.shape(0); ++i) {
+              sources.points.push_back({points(i, 0), points(i, 1), points(i, 2)});
+            }
+            new (self) Sources(std::move(sources));
+          })
+      .def_rw("mask_size", &Sources::mask_size)
+      .def("add_file", reading<add_source_file>)
+      .def("add_mask", reading<add_source_mask>)
+      .def("add_point_file", reading<add_source_point_file>);
 }
 
 void bind_functions(nb::module_& module) {
@@ -139,4 +152,6 @@ NB_MODULE(_native, module) {
   bind_arguments(module);
   bind_options(module);
   bind_functions(module);
+  bind_files(module);
+  watch_process();
 }

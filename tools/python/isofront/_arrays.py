@@ -59,7 +59,16 @@ def as_index_list(name: str, values: ArrayLike, vertices: int | None = None) -> 
     indices = as_indices(name, values, vertices)
     if sum(length > 1 for length in indices.shape) > 1:
         raise ValueError(f"{name} must be a list of vertices, not of shape {indices.shape}")
+    if 2 < indices.size == vertices and len(np.unique(indices)) <= max(2, indices.size // 2):
+        raise ValueError(f"{name} looks like a mask, not indices; use np.flatnonzero of it")
     return indices.reshape(-1)
+
+
+def as_mask(name: str, values: ArrayLike) -> NDArray[np.bool_]:
+    """Which of a value per vertex are neither 0 nor NaN. A raster's rows follow each other."""
+    is_boolean = np.asarray(values).dtype == bool and not np.ma.is_masked(values)
+    array = np.asarray(values) if is_boolean else as_numbers(name, values)
+    return np.ravel((array != 0) & ~np.isnan(array))
 
 
 def as_points(name: str, values: ArrayLike) -> NDArray[np.float64]:

@@ -1,11 +1,9 @@
 """Temporary folders, and .npy files too large to hold."""
 
-import fcntl
 import os
-import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -13,11 +11,10 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import ArrayLike, NDArray
 
+from . import _native
 from ._arrays import as_numbers
 from ._options import as_path
 
-# The library's mark of unfinished work: whoever finds such a name unlocked removes it.
-_PREFIX = ".isofront-partial-"
 # The entries of an array that are in memory at a time.
 _CHUNK = 1 << 18
 
@@ -28,41 +25,28 @@ def scratch_beside(path: Path) -> Path:
     return folder if os.access(folder, os.W_OK | os.X_OK) else Path(tempfile.gettempdir())
 
 
-def _remove_leftovers(parent: Path) -> None:
-    for path in parent.glob(_PREFIX + "*"):
-        with suppress(OSError):
-            descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
-            try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                shutil.rmtree(path)
-            finally:
-                os.close(descriptor)
-
-
 @contextmanager
 def temporary_folder(parent: Path) -> Iterator[Path]:
     """Gone afterwards, or, if the process is killed, at the next use of `parent`."""
-    _remove_leftovers(parent)
-    while True:
-        folder = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)).absolute()
-        try:
-            descriptor = os.open(folder, os.O_RDONLY)
-        except FileNotFoundError:  # Somebody took it for a leftover before it was locked.
-            continue
-        try:
-            with suppress(OSError):  # Where there are no locks, nobody removes it either.
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-            if folder.exists():
-                yield folder
-                return
-        finally:
-            shutil.rmtree(folder, ignore_errors=True)
-            os.close(descriptor)
+    folder = _native.TemporaryFolder(parent.absolute())
+    try:
+        yield folder.path
+    finally:
+        folder.close()
 
 
 def mapped(path: Path, *, writable: bool = True) -> "np.memmap[Any, Any]":
-    """The array outlives its file's name."""
-    array: np.memmap[Any, Any] = np.load(path, mmap_mode="r+" if writable else "r")
+    """Like np.load with mmap_mode, but it keeps no file open. It outlives the file's name."""
+    with path.open("rb") as file:
+        shape, dtype = read_header(file)
+        offset = file.tell()
+    values = _native.map_file(path, writable)[offset:].view(dtype).reshape(shape)
+    array = values.view(np.memmap)
+    array.filename, array.offset, array.mode = (
+        str(path.absolute()),
+        offset,
+        "r+" if writable else "r",
+    )
     return array
 
 

@@ -28,6 +28,9 @@ class Reporting(TypedDict, total=False):
 class OtherSources(TypedDict, total=False):
     source_points: ArrayLike | None
     source_boundary: bool
+    source_mask: ArrayLike | AnyPath | None
+    source_file: AnyPath | None
+    source_point_file: AnyPath | None
 
 
 # The keywords that come from the table of options, and the table's groups that each class holds.

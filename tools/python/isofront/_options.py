@@ -14,10 +14,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_index_list, as_numbers, as_points
+from ._arrays import as_index_list, as_mask, as_numbers, as_points
 from ._keywords import AnyPath, Progress
 from ._progress import ProgressLine
 from ._report import IsofrontWarning, Report, as_report
+
+_SOURCE_READERS = {
+    "source_file": _native.Sources.add_file,
+    "source_mask": _native.Sources.add_mask,
+    "source_point_file": _native.Sources.add_point_file,
+}
+_SOURCE_KEYWORDS = ("source_points", *_SOURCE_READERS)
 
 _TABLE = {option.name: option for option in _native.option_table()}
 
@@ -97,15 +104,30 @@ class Options:
     def sources(self, vertices: ArrayLike | None) -> _native.Sources:
         """Empty, which leaves the choice to the library, only if the caller named none."""
         boundary = convert("source_boundary", self.given.get("source_boundary", False), bool)
-        named = vertices is not None or "source_points" in self.given or boundary
+        files = self._source_files()
+        named = vertices is not None or boundary or any(k in self.given for k in _SOURCE_KEYWORDS)
         if not named:
             vertices = self.settings.parameter_sources
         indices = as_index_list("sources", [] if vertices is None else vertices)
+        mask_size = 0
+        if "source_mask" in self.given and "source_mask" not in files:
+            mask = as_mask("source_mask", self.given["source_mask"])
+            indices, mask_size = np.concatenate([indices, np.flatnonzero(mask)]), len(mask)
         rows = as_numbers("source_points", self.given.get("source_points", []))
         points = as_points("source_points", np.atleast_2d(rows) if rows.size else np.empty((0, 3)))
-        if named and not (len(indices) or len(points) or boundary):
+        if named and not (len(indices) or len(points) or boundary or files):
             raise ValueError("the list of sources is empty")
-        return _native.Sources(indices, points, boundary)
+        sources = _native.Sources(indices, points, boundary)
+        sources.mask_size = mask_size
+        for name, file in files.items():
+            _SOURCE_READERS[name](sources, file)
+        return sources
+
+    def _source_files(self) -> dict[str, Path]:
+        given = {name: self.given[name] for name in _SOURCE_READERS if name in self.given}
+        if not isinstance(given.get("source_mask", ""), str | bytes | os.PathLike):
+            del given["source_mask"]
+        return {name: as_path(name, file) for name, file in given.items()}
 
     def memory(self) -> int:
         memory = self.given.get("memory", _native.Context().memory)
@@ -161,5 +183,9 @@ class Options:
             if outputs[0].resolve() == outputs[1].resolve():
                 raise ValueError(f"{output} cannot take both the distances and the labels")
         for path in outputs:
-            _native.require_apart(source or "", path)
-            _native.require_apart(self.given.get("params", ""), path)
+            for file in (
+                source or "",
+                self.given.get("params", ""),
+                *self._source_files().values(),
+            ):
+                _native.require_apart(file, path)
