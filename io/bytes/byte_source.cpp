@@ -52,7 +52,7 @@ std::optional<uint64_t> ByteSource::remaining() const {
 }
 
 size_t ByteSource::read(std::span<char> bytes) {
-  check_interrupt();  // An archive can give a great deal between two reads of its file.
+  check_interrupt();  // An archive can unpack to gigabytes between two reads of its file.
   size_t count = hand_over(held_, bytes);
   if (count < bytes.size() && !ended_) {
     count += stream_(bytes.subspan(count));

@@ -14,7 +14,7 @@ namespace isofront::io {
 /// - a .npy vector of float32 or float64, or text with a value a line ("inf" is one);
 /// - ParaHeat's text, which has the count on a line before those;
 /// - a sparse .npy of records with an `index` and a `distance`, or text with such lines after
-///   "# sparse COUNT". Indices increment, and vertices that are left out are at infinity.
+///   "# sparse COUNT". Indices ascend, and vertices that are left out are at infinity.
 ///
 /// A list such as 3, 2, 1, 0 fits the first two. The number of vertices settles that; where it is
 /// unknown and the first line could be a distance, it is one.

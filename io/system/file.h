@@ -73,7 +73,7 @@ void begin_operation(std::string_view action, std::string_view name);
 /// the fault set before this call has happened.
 bool inject_fault(uint64_t n, int error);
 
-/// Bytes that this process has read (mapped windows included) and written.
+/// Bytes that this process has read (mappings included) and written.
 struct Traffic {
   uint64_t read = 0;
   uint64_t written = 0;

@@ -1,4 +1,4 @@
-// A file mapped once, of which only chosen mappings are resident.
+// A file mapped once, of which only chosen ranges are resident.
 #pragma once
 
 #include <memory>
@@ -12,7 +12,7 @@ class mapped_file_source;
 
 namespace isofront::io {
 
-/// Pages outside the open mappings are unreadable. That stops the kernel from mapping the
+/// Pages outside those ranges are unreadable. That stops the kernel from mapping the
 /// neighbours of a page that faults, which would count as resident.
 class MappedFile {
  public:
