@@ -7,7 +7,7 @@ set -euo pipefail
 source "$(dirname "$0")/scripts/setup.sh"
 cd "$root"
 
-require_packages dpkg-dev file # For the test of the .deb.
+require_packages dpkg-dev file time # For the tests of the .deb and of the memory cap.
 configure_everything build
 build build
 run_tests build "$@"

@@ -18,6 +18,9 @@ namespace fs = std::filesystem;
 
 /// How often to try again when the directory is replaced while its files are being opened.
 constexpr int kOpenAttempts = 3;
+/// Solving a stream that is not cut yet takes at most this many times the budget of cutting it: a
+/// block can be a whole patch, and one of needles has a second stencil.
+constexpr size_t kUnknownStreamFactor = 2;
 
 std::array<io::File, 4> open_files(const io::Path& directory) {
   for (int attempt = 1;; ++attempt) {
@@ -78,11 +81,21 @@ bool Cache::has_stream_for(const Sources& sources) const {
 }
 
 uint64_t Cache::least_memory(const Sources& sources) const {
+  return Workspace::memory_for(least_budget(sources), list_bytes(sources));
+}
+
+size_t Cache::least_budget(const Sources& sources) const {
   size_t budget = 0;
-  if (stream) budget = least_solve_budget(*stream) + Seeds::bytes_for(stream->sources());
-  // The new stream is not known yet. It can have a block that is a whole patch.
-  if (!has_stream_for(sources)) budget = std::max(budget, 2 * least_stream_budget(*store, sources));
-  return Workspace::memory_for(table_bytes() + FileOrder::least_budget(store->vertices()) + budget);
+  if (stream) budget = least_solve_budget(*stream) + Seeds::least_budget(stream->sources());
+  if (!has_stream_for(sources)) {
+    budget = std::max(budget, kUnknownStreamFactor * least_stream_budget(*store, {}) +
+                                  Seeds::least_budget(sources));
+  }
+  return table_bytes() + FileOrder::least_budget(store->vertices()) + budget;
+}
+
+uint64_t Cache::list_bytes(const Sources& sources) const {
+  return stream ? source_list_bytes(sources, stream->sources()) : source_list_bytes(sources);
 }
 
 size_t Cache::table_bytes() const {
@@ -108,6 +121,24 @@ void Cache::verify(Workspace& work) const {
   read_all(stream->stencils(pager), stream->count(), stream->task_bytes());
   read_all(stream->meshes(pager), stream->count(), stream->task_bytes());
   read_all(stream->file_ids(pager), stream->count(), stream->task_bytes());
+}
+
+uint64_t source_list_bytes(const Sources& given, const Sources& own) {
+  const auto bytes = [](const Sources& sources) {
+    return std::span(sources.vertices).size_bytes() + std::span(sources.points).size_bytes();
+  };
+  // A new stream has a copy of either, and so has the report or, before it, the stream's file.
+  return bytes(given) + bytes(own) + 2 * std::max(bytes(given), bytes(own));
+}
+
+Forecast forecast_solve(uint64_t vertices, const Sources& sources) {
+  const size_t stream = expected_stream_budget(vertices);
+  const size_t rest = expected_table_bytes(vertices) + FileOrder::least_budget(vertices) +
+                      Seeds::least_budget(sources);
+  // The stream keeps the seeds of the points, which `bytes_for` bounds.
+  const size_t point_seeds = Seeds::bytes_for({.points = sources.points});
+  const size_t margin = stream / 4;  // For patches that are less full, or have more halo.
+  return {stream + rest, kUnknownStreamFactor * stream + rest + point_seeds + margin};
 }
 
 CacheInfo describe(const Cache& cache, const LevelStream& stream) {

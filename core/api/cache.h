@@ -18,11 +18,26 @@ struct Cache {
 
   /// The least cap on resident memory for a solve from `sources`; none means the cache's.
   [[nodiscard]] uint64_t least_memory(const Sources& sources) const;
+  /// Its two parts. A call's `Workspace` must be given the second.
+  [[nodiscard]] size_t least_budget(const Sources& sources) const;
+  [[nodiscard]] uint64_t list_bytes(const Sources& sources) const;
   [[nodiscard]] bool has_stream_for(const Sources& sources) const;
   [[nodiscard]] size_t table_bytes() const;
   /// Reads every block, and throws at the first that is damaged.
   void verify(Workspace& work) const;
 };
+
+/// What the copies of a call's lists take: of the sources `given` to it, and its cache's `own`.
+uint64_t source_list_bytes(const Sources& given, const Sources& own = {});
+
+/// The budgets that the stages after the store will need, as far as the count of vertices tells.
+struct Forecast {
+  size_t least = 0;   ///< Below this the call is refused, before its long work begins.
+  size_t enough = 0;  ///< What a refusal names.
+};
+
+/// For making a level stream from `sources` and solving it.
+Forecast forecast_solve(uint64_t vertices, const Sources& sources);
 
 /// The cache's figures, with the sources and the levels of `stream`.
 CacheInfo describe(const Cache& cache, const LevelStream& stream);

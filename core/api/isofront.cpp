@@ -36,13 +36,12 @@ Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& 
                    const PreprocessOptions& options, const Resources& resources) {
   Cache::check_replaceable(cache);
   io::StagedDirectory staged(cache);
-  Workspace work(resources, staged.parent());
+  Workspace work(resources, staged.parent(), {}, source_list_bytes(sources));
   const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name), true); };
-  const Report report =
-      report_on(make_cache(mesh, sources, options, create, staged.parent(), work));
+  Report report = report_on(make_cache(mesh, sources, options, create, staged.parent(), work));
   Cache::check_replaceable(cache);  // Somebody may have put files there meanwhile.
   staged.commit();
-  return with_stages(report, work);
+  return with_stages(std::move(report), work);
 }
 
 }  // namespace
@@ -54,7 +53,7 @@ Distances distance(const MeshView& mesh, const Sources& sources,
   if (!solve_options.label_file.empty() || solve_options.layout != Layout::kDense) {
     throw UsageError("distances in memory take no label file and no layout");
   }
-  Workspace work(resources, temporary_directory());
+  Workspace work(resources, temporary_directory(), {}, source_list_bytes(sources));
   const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   Distances result;
   result.values.reserve(cache.store->vertices());
@@ -84,7 +83,7 @@ Report solve(const io::Path& cache, const io::Path& output, const Sources& sourc
   ResultFiles::check(output, options);
   const Cache opened = Cache::open(cache);
   Workspace::require_memory(resources.memory, opened.least_memory(sources));
-  Workspace work(resources, io::directory_of(output));
+  Workspace work(resources, io::directory_of(output), {}, opened.list_bytes(sources));
   return with_stages(solve_cache(opened, output, sources, options, work), work);
 }
 
@@ -93,7 +92,7 @@ Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
            const Resources& resources) {
   check_query(sources, solve_options);
   ResultFiles::check(output, solve_options);
-  Workspace work(resources, io::directory_of(output));
+  Workspace work(resources, io::directory_of(output), {}, source_list_bytes(sources));
   const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   return with_stages(solve_cache(cache, output, or_first_vertex(sources), solve_options, work),
                      work);
@@ -113,19 +112,21 @@ Report inspect_cache(const io::Path& cache) { return report_on(Cache::open(cache
 
 Report inspect_cache(const io::Path& cache, const Resources& resources) {
   const Cache opened = Cache::open(cache);
+  const uint64_t for_lists = Workspace::memory_for(0, opened.list_bytes({}));
+  if (for_lists > Workspace::kLeastMemory) Workspace::require_memory(resources.memory, for_lists);
   Report report = report_on(opened);
   warn_of_cracks(report.mesh, resources);
   if (report.mesh.quality || resources.memory < report.cache.least_memory) return report;
-  Workspace work(resources, temporary_directory());
+  Workspace work(resources, temporary_directory(), {}, opened.list_bytes({}));
   const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");
   report.mesh = measure_quality(*opened.store, work);
-  return with_stages(report, work);
+  return with_stages(std::move(report), work);
 }
 
 Report verify(const io::Path& cache, const Resources& resources) {
   const Cache opened = Cache::open(cache);
   Workspace::require_memory(resources.memory, opened.least_memory({}));
-  Workspace work(resources, cache);
+  Workspace work(resources, cache, {}, opened.list_bytes({}));
   work.begin_stage("verify");
   opened.verify(work);
   return with_stages(report_on(opened), work);

@@ -40,7 +40,8 @@ CreateBlocks temporary_files(Workspace& work) {
 
 std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
-                                      const io::Path& directory, Workspace& work) {
+                                      const io::Path& directory, Workspace& work,
+                                      const std::function<Forecast(uint64_t)>& forecast) {
   check_options(options);
   const bool one_disk = io::same_disk(directory, work.scratch().directory);
   const uint64_t cache_disk = kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex);
@@ -52,7 +53,9 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
   const uint64_t vertices = spilled.points.size();
   const uint64_t triangles = spilled.triangles.size();
   check_sources(sources, vertices);
-  Workspace::require_memory(work.memory(), Workspace::memory_for(least_region_budget(vertices)));
+  const Forecast later = forecast ? forecast(vertices) : Forecast();
+  work.forecast_budget(later.enough);
+  work.require_budget(std::max(least_region_budget(vertices), later.least));
 
   // Only now is the size known for every format. The spills are part of the scratch already.
   const uint64_t size = (vertices + triangles) / 3;
@@ -63,19 +66,21 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
   return build_store(std::move(spilled), options, create, work);
 }
 
-Sources or_first_vertex(const Sources& sources) { return sources.empty() ? Sources{{0}} : sources; }
+const Sources& or_first_vertex(const Sources& sources) {
+  static const Sources kFirstVertex{{0}};
+  return sources.empty() ? kFirstVertex : sources;
+}
 
 Cache make_cache(const MeshInput& mesh, const Sources& sources, const PreprocessOptions& options,
                  const CreateBlocks& create, const io::Path& directory, Workspace& work,
                  bool without_stream) {
-  const Sources chosen = or_first_vertex(sources);
-  Cache cache{store_mesh(mesh, chosen, options, create, directory, work), nullptr};
+  const Sources& chosen = or_first_vertex(sources);
+  const auto forecast = [&](uint64_t vertices) { return forecast_solve(vertices, chosen); };
+  Cache cache{store_mesh(mesh, chosen, options, create, directory, work, forecast), nullptr};
   warn_of_ignored_faces(cache.store->info(), work);
   warn_of_cracks(cache.store->info(), work.resources());
   if (without_stream) return cache;
-  Workspace::require_memory(work.memory(),
-                            Workspace::memory_for(cache.store->table_bytes() +
-                                                  least_stream_budget(*cache.store, chosen)));
+  work.require_budget(cache.store->table_bytes() + least_stream_budget(*cache.store, chosen));
   const io::Grant tables = work.budget().take(cache.store->table_bytes(), "patch tables");
   cache.stream = build_stream(*cache.store, chosen, create(kStreamName),
                               options.compression == Compression::kZstd, work);

@@ -11,14 +11,16 @@ CreateBlocks temporary_files(Workspace& work);
 
 /// Reads a mesh and builds its store. `directory` is where `create` puts the files. Checks
 /// early that the `sources` exist, and that the disk has room for their stream if there are any.
+/// It also checks the budget then, with the `forecast` of later stages for a count of vertices.
 std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sources,
                                       const PreprocessOptions& options, const CreateBlocks& create,
-                                      const io::Path& directory, Workspace& work);
+                                      const io::Path& directory, Workspace& work,
+                                      const std::function<Forecast(uint64_t)>& forecast = {});
 
 void warn_of_cracks(const MeshInfo& info, const Resources& resources);
 
 /// The sources for a new cache: vertex 0 if none are given.
-Sources or_first_vertex(const Sources& sources);
+const Sources& or_first_vertex(const Sources& sources);
 
 /// Builds the store, warns of ignored faces, and builds the level stream. Pass `without_stream` for
 /// a temporary cache that is solved once within a radius.

@@ -22,10 +22,9 @@ void check_request(const io::Path& surface, const io::Path& distances, const io:
   }
 }
 
-void require_memory(const RenderOptions& options, size_t table_bytes, uint64_t memory) {
+size_t budget_to_draw(const RenderOptions& options, size_t table_bytes) {
   // The working sets' shares are of the whole budget, so the tables count twice.
-  Workspace::require_memory(memory,
-                            Workspace::memory_for(least_picture_budget(options) + 2 * table_bytes));
+  return least_picture_budget(options) + 2 * table_bytes;
 }
 
 }  // namespace
@@ -33,15 +32,18 @@ void require_memory(const RenderOptions& options, size_t table_bytes, uint64_t m
 Report render(const io::Path& surface, const io::Path& distances, const io::Path& picture,
               const RenderOptions& options, const Resources& resources) {
   check_request(surface, distances, picture, options);
-  require_memory(options, 0, resources.memory);
   Workspace work(resources, io::directory_of(picture));
+  const auto forecast = [&](uint64_t vertices) {
+    const size_t tables = expected_table_bytes(vertices);
+    return Forecast{budget_to_draw(options, tables), budget_to_draw(options, 2 * tables)};
+  };
   std::error_code ignored;
   const std::unique_ptr<MeshStore> store =
       is_directory(surface, ignored)
           ? Cache::open(surface).store
           : store_mesh(surface, {}, {.delaunay = false}, temporary_files(work),
-                       work.scratch().directory, work);
-  require_memory(options, store->table_bytes(), resources.memory);
+                       work.scratch().directory, work, forecast);
+  work.require_budget(budget_to_draw(options, store->table_bytes()));
   Report report = draw_picture(*store, distances, picture, options, work);
   report.stages = work.finish_stages();
   return report;

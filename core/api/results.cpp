@@ -56,11 +56,7 @@ bool ResultFiles::need_labels(const io::Path& output, const SolveOptions& option
 void ResultFiles::require_room(const MeshStore& store, const io::Path& output,
                                const SolveOptions& options, const Workspace& work) {
   const bool mesh = is_mesh_result(output);
-  if (mesh) {
-    Workspace::require_memory(
-        work.memory(),
-        Workspace::memory_for(store.table_bytes() + MeshResult::least_budget(store)));
-  }
+  if (mesh) work.require_budget(store.table_bytes() + MeshResult::least_budget(store));
   // How much lies within a radius is not known yet.
   if (options.layout == Layout::kSparse && std::isfinite(options.max_distance)) return;
   const uint64_t vertices = store.vertices();

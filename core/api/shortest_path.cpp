@@ -84,7 +84,8 @@ GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sourc
   const Provenance provenance = field_path.empty() ? Provenance::kSolved
                                 : sources.empty()  ? Provenance::kGuessed
                                                    : Provenance::kClaimed;
-  GeodesicPath path{.report = {store.info(), describe(cache, *cache.stream)}};
+  GeodesicPath path;
+  if (!field_path.empty()) path.report = {store.info(), describe(cache, *cache.stream)};
   const FieldFile file = field_path.empty()
                              ? solve_field(cache, sources, options, path.report, work)
                              : FieldFile::open(field_path, store.vertices(), work);
@@ -114,9 +115,11 @@ GeodesicPath shortest_path(const io::Path& cache, uint64_t vertex, const Sources
                            const Resources& resources) {
   check_query(sources, options);
   const Cache opened = Cache::open(cache);
+  const size_t least = field.empty() ? opened.least_budget(sources)
+                                     : opened.least_budget({}) + Seeds::least_budget(sources);
   Workspace::require_memory(resources.memory,
-                            opened.least_memory(field.empty() ? sources : Sources()));
-  Workspace work(resources, ".");
+                            Workspace::memory_for(least, opened.list_bytes(sources)));
+  Workspace work(resources, ".", {}, opened.list_bytes(sources));
   GeodesicPath path = find_path(opened, vertex, sources, field, options, work);
   path.report.stages = work.finish_stages();
   return path;

@@ -98,7 +98,7 @@ Report solve_cache(const Cache& cache, const Sources& sources, const SolveOption
                    Workspace& work, const ResultSink& write) {
   const MeshStore& store = *cache.store;
   check_sources(sources, store.vertices());
-  Workspace::require_memory(work.memory(), cache.least_memory(sources));
+  work.require_budget(cache.least_budget(sources));
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
   const uint64_t scratch = solve_scratch_per_vertex(options);
   double reach = kEdgeDetour * options.max_distance;
@@ -116,7 +116,7 @@ Report solve_cache(const Cache& cache, const Sources& sources, const SolveOption
                                      temporary_files(work)(kStreamName),
                                      store.summary().compressed != 0, work, reach);
     const io::Grant stream_tables = work.budget().take(stream->table_bytes(), "block tables");
-    if (auto report = solve_stream(cache, *stream, options, work, write)) return *report;
+    if (auto report = solve_stream(cache, *stream, options, work, write)) return std::move(*report);
     reach = std::max(reach, store.summary().unit);
   }
 }

@@ -29,6 +29,17 @@ constexpr uint64_t kFragmentationDivisor = 16;
 /// this much of the cap each.
 constexpr uint64_t kMemoryPerThread = 32 * io::kMiB;
 
+/// What lists of so many bytes add to the cap. `process_bytes` has room for short ones.
+uint64_t memory_for_lists(uint64_t bytes) {
+  return bytes <= 256 * io::kKiB ? 0 : io::round_up(bytes, io::kMiB);
+}
+
+/// Where the lists leave too little, the call goes on until it knows what cap to ask for.
+uint64_t memory_beside_lists(uint64_t memory, uint64_t list_bytes) {
+  const uint64_t spare = memory - std::min(memory, Workspace::kLeastMemory);
+  return memory - std::min(spare, memory_for_lists(list_bytes));
+}
+
 }  // namespace
 
 int thread_count(const Resources& resources, const io::ContainerLimits& limits) {
@@ -52,10 +63,11 @@ void warn_of_memory_limit(const Resources& resources, const io::ContainerLimits&
 }
 
 Workspace::Workspace(const Resources& resources, const io::Path& default_scratch,
-                     const Granularity& granularity)
+                     const Granularity& granularity, uint64_t list_bytes)
     : resources_(resources),
       granularity_(granularity),
-      budget_(budget_for(resources.memory)),
+      list_bytes_(list_bytes),
+      budget_(budget_for(memory_beside_lists(resources.memory, list_bytes))),
       meter_(resources.on_progress),
       scratch_{budget_, resources.scratch.empty() ? default_scratch : resources.scratch, &meter_},
       arena_(thread_count(resources, io::ContainerLimits::of_this_process())) {
@@ -64,14 +76,19 @@ Workspace::Workspace(const Resources& resources, const io::Path& default_scratch
 }
 
 uint64_t Workspace::budget_for(uint64_t memory) {
-  require_memory(memory, kLeastMemory);
+  if (memory < kLeastMemory) {
+    throw OutOfBudget(fmt::format(
+        "a memory budget of {} is too small; nothing runs in less than {}M, and a large "
+        "mesh or many sources need more",
+        io::format_bytes(memory), kLeastMemory / io::kMiB));
+  }
   return (memory - process_bytes()) / kFragmentationDivisor * (kFragmentationDivisor - 1);
 }
 
-uint64_t Workspace::memory_for(uint64_t budget) {
+uint64_t Workspace::memory_for(uint64_t budget, uint64_t list_bytes) {
   const uint64_t memory =
       process_bytes() + io::divide_up(budget, kFragmentationDivisor - 1) * kFragmentationDivisor;
-  return std::max(kLeastMemory, io::round_up(memory, io::kMiB));
+  return std::max(kLeastMemory, io::round_up(memory, io::kMiB)) + memory_for_lists(list_bytes);
 }
 
 void Workspace::require_memory(uint64_t memory, uint64_t least) {
@@ -79,6 +96,14 @@ void Workspace::require_memory(uint64_t memory, uint64_t least) {
   throw OutOfBudget(
       fmt::format("a memory budget of {} is too small; the least that will do is --memory {}M",
                   io::format_bytes(memory), io::divide_up(least, io::kMiB)));
+}
+
+void Workspace::require_budget(size_t least) const {
+  if (least >= forecast_) return require_memory(memory(), memory_for(least, list_bytes_));
+  if (memory() >= memory_for(least, list_bytes_)) return;
+  throw OutOfBudget(fmt::format("a memory budget of {} is too small; --memory {}M will do",
+                                io::format_bytes(memory()),
+                                memory_for(forecast_, list_bytes_) / io::kMiB));
 }
 
 size_t Workspace::working_set(double share) const {

@@ -37,15 +37,21 @@ class Workspace {
   /// No call runs in less.
   static constexpr uint64_t kLeastMemory = 32 * io::kMiB;
 
-  /// Scratch files go to `resources.scratch`, or else to `default_scratch`.
+  /// Scratch files go to `resources.scratch`, or else to `default_scratch`. `list_bytes` is for the
+  /// lists of sources that the caller, the streams and the report hold. It comes off the cap before
+  /// the budget is set, since stages plan with shares of the whole budget.
   Workspace(const Resources& resources, const io::Path& default_scratch,
-            const Granularity& granularity = {});
+            const Granularity& granularity = {}, uint64_t list_bytes = 0);
 
   /// The part of a cap on resident memory that the budget hands out, and its inverse.
   static uint64_t budget_for(uint64_t memory);
-  static uint64_t memory_for(uint64_t budget);
+  static uint64_t memory_for(uint64_t budget, uint64_t list_bytes = 0);
   /// Throws, naming the least cap that would do, if `memory` is less than `least`.
   static void require_memory(uint64_t memory, uint64_t least);
+  /// Likewise for this call, if its budget is less than `least`.
+  void require_budget(size_t least) const;
+  /// Says that `enough` will do for all of the call, so that no refusal names less.
+  void forecast_budget(size_t enough) { forecast_ = enough; }
 
   [[nodiscard]] const Resources& resources() const { return resources_; }
   [[nodiscard]] uint64_t memory() const { return resources_.memory; }
@@ -92,6 +98,8 @@ class Workspace {
 
   Resources resources_;
   Granularity granularity_;
+  uint64_t list_bytes_;
+  size_t forecast_ = 0;
   io::Budget budget_;
   io::Meter meter_;
   io::Scratch scratch_;

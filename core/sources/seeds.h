@@ -26,6 +26,8 @@ class Seeds {
         io::Budget& budget);
 
   static size_t bytes_for(const Sources& sources);
+  /// What the sources add to a stage's least budget: the stage takes its shares of that too.
+  static size_t least_budget(const Sources& sources) { return 2 * bytes_for(sources); }
 
   /// By vertex. The boundary is not among them.
   [[nodiscard]] std::span<const Seed> listed() const { return seeds_.span().first(count_); }

@@ -73,6 +73,12 @@ class MeshStore {
   std::optional<Cracks> cracks_;  // From format 3 on.
 };
 
+/// `MeshStore::table_bytes` before the store is built. A patch has five blocks and some seven
+/// interfaces.
+constexpr size_t expected_table_bytes(uint64_t vertices) {
+  return 320 * expected_patches(vertices);
+}
+
 /// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.
 inline constexpr uint64_t kStoreDiskPerVertex = 84;
 inline constexpr uint64_t kBuildDiskPerVertex = 108;

@@ -32,8 +32,7 @@ size_t PatchFile::table_bytes() const {
 size_t PatchFile::task_bytes(const PatchTask& task) const {
   size_t most = 0;
   for (const PatchInfo& patch : patches_) {
-    most = std::max(most, patch.vertices() * task.per_vertex + patch.edges * task.per_edge +
-                              patch.faces * task.per_face);
+    most = std::max(most, task.bytes_on(patch));
   }
   return most;
 }

@@ -35,7 +35,16 @@ struct PatchTask {
   size_t per_vertex = 56;
   size_t per_edge = 64;
   size_t per_face = 24;
+
+  [[nodiscard]] size_t bytes_on(const PatchInfo& patch) const {
+    return patch.vertices() * per_vertex + patch.edges * per_edge + patch.faces * per_face;
+  }
 };
+
+/// For planning before the store is built: a full patch with a halo of eight times its width.
+inline constexpr PatchInfo kFullPatch{.owned = 16384, .halo = 1024, .edges = 51200, .faces = 33792};
+/// Likewise. Patches do not span regions, so in little memory they are three quarters full.
+constexpr size_t expected_patches(uint64_t vertices) { return vertices / 12288 + 1; }
 
 class PatchFile {
  public:

@@ -9,11 +9,11 @@
 namespace isofront {
 namespace {
 
-/// A block's entries in the file's directory, the summary and the interfaces, in growing vectors.
 /// Cutting a block that is a whole patch needs more than the search for the levels.
 constexpr PatchTask kCutBlockTask{.per_vertex = 56, .per_edge = 64, .per_face = 24};
 /// Scratch disk for the fields of a stream's vertices.
 constexpr uint64_t kStreamScratchPerVertex = 24;
+/// A block's entries in the file's directory, the summary and the interfaces, in growing vectors.
 constexpr size_t kTableBytesPerBlock = 512;
 /// How many blocks a patch is cut into, with some to spare.
 constexpr size_t kBlocksPerPatch = 5;
@@ -105,12 +105,21 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
   return std::move(writer).finish();
 }
 
+size_t budget_to_cut(size_t patches, size_t task_bytes) {
+  return Scheduler::least_budget(patches, task_bytes) +
+         patches * kBlocksPerPatch * kTableBytesPerBlock;
+}
+
 }  // namespace
 
 size_t least_stream_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
-  return Scheduler::least_budget(patches.count(), patches.task_bytes(kCutBlockTask)) +
-         patches.count() * kBlocksPerPatch * kTableBytesPerBlock + 2 * Seeds::bytes_for(sources);
+  return budget_to_cut(patches.count(), patches.task_bytes(kCutBlockTask)) +
+         Seeds::least_budget(sources);
+}
+
+size_t expected_stream_budget(uint64_t vertices) {
+  return budget_to_cut(expected_patches(vertices), kCutBlockTask.bytes_on(kFullPatch));
 }
 
 std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,

@@ -10,6 +10,8 @@ inline constexpr uint64_t kStreamDiskPerVertex = 96;
 
 /// The least budget for `build_stream`, beside the store's own tables.
 size_t least_stream_budget(const MeshStore& store, const Sources& sources);
+/// The same without the sources' part, before the store is built.
+size_t expected_stream_budget(uint64_t vertices);
 
 /// One breadth-first search over the store, and one pass that cuts its patches into blocks. With a
 /// finite `reach`, in the mesh's units, the stream holds only that `Ball`.

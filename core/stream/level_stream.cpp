@@ -53,7 +53,6 @@ LevelStream::LevelStream(io::File file, const MeshStore& store, bool of_ball)
 
 size_t LevelStream::table_bytes() const {
   return file_.table_bytes() + count() * sizeof(BlockInfo) + graph_.table_bytes() +
-         sources_.vertices.size() * sizeof(uint64_t) + sources_.points.size() * sizeof(Point) +
          point_seeds_.size() * sizeof(Seed);
 }
 

@@ -80,6 +80,7 @@ class LevelStream {
   [[nodiscard]] const PieceGraph& graph() const { return graph_; }
   [[nodiscard]] size_t count() const { return blocks_.size(); }
   const BlockInfo& operator[](size_t block) const { return blocks_[block]; }
+  /// Without the lists of `sources`, which are outside the budget.
   [[nodiscard]] size_t table_bytes() const;
   /// The most that reading one block pins, together with what a stage `allocates` for it.
   [[nodiscard]] size_t task_bytes(size_t (*allocates)(const BlockInfo&) = nullptr) const;

@@ -159,7 +159,7 @@ def test_the_legend_has_the_surface_s_colours_from_the_bottom_up() -> None:
         ("scan.ply short.txt", 1, "it has 2 distances, but the mesh has 10201 vertices"),
         ("scan.ply negative.npy", 1, "vertex 0 is at -1"),
         ("scan.ply missing.npy", 1, "missing.npy"),
-        ("scan.ply d.npy --size 16000x16000 --memory 32M", 1, "the least that will do"),
+        ("scan.ply d.npy --size 16000x16000 --memory 32M", 1, "will do"),
         ("scan.ply d.npy --size 8x8", 2, "--size"),
         ("scan.ply d.npy --elevation 91", 2, "--elevation"),
         ("scan.ply d.npy --zoom 1e9", 2, "--zoom"),

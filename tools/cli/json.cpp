@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "core/api/settings.h"
+#include "tools/cli/console.h"
 
 namespace isofront::cli {
 namespace {
@@ -29,12 +30,18 @@ Json as_json(const MeshInfo& mesh) {
           {"crack_weld", as_json(mesh.crack_weld)}};
 }
 
+/// The two lists are left empty, for `print_json_report` to fill in.
 Json as_json(const CacheInfo& cache) {
-  return {{"format_version", cache.format_version},    {"compression", name_of(cache.compression)},
-          {"sources", cache.sources.vertices},         {"source_points", cache.sources.points},
-          {"source_boundary", cache.sources.boundary}, {"levels", cache.levels},
-          {"widest_level", cache.widest_level},        {"bytes", cache.bytes},
-          {"stream_bytes", cache.stream_bytes},        {"least_memory", cache.least_memory}};
+  return {{"format_version", cache.format_version},
+          {"compression", name_of(cache.compression)},
+          {"sources", Json::array()},
+          {"source_points", Json::array()},
+          {"source_boundary", cache.sources.boundary},
+          {"levels", cache.levels},
+          {"widest_level", cache.widest_level},
+          {"bytes", cache.bytes},
+          {"stream_bytes", cache.stream_bytes},
+          {"least_memory", cache.least_memory}};
 }
 
 Json as_json(const Convergence& reached) {
@@ -52,6 +59,25 @@ Json method_json(const Report& report) {
   return {{"method", report.method == Method::kAuto ? Json() : Json(name_of(report.method))},
           {"tolerance", as_json(report.tolerance)},
           {"expected_error", as_json(report.expected_error)}};
+}
+
+/// Prints `text` up to the end of its empty list `name`, with `entries` in that, and returns the
+/// rest.
+template <class Entry>
+std::string_view print_with_list(std::string_view text, const std::string& name,
+                                 const std::vector<Entry>& entries) {
+  if (entries.empty()) return text;
+  constexpr size_t kPieceBytes = size_t{1} << 16;
+  const std::string opening = "\n  \"" + name + "\": [";  // No JSON string holds a line break.
+  const size_t end = text.find(opening) + opening.size();
+  std::string piece(text.substr(0, end));
+  for (const Entry& entry : entries) {
+    piece += &entry == entries.data() ? "\n    " : ",\n    ";
+    piece += Json(entry).dump();
+    if (piece.size() >= kPieceBytes) print(std::exchange(piece, {}));
+  }
+  print(piece + "\n  ");
+  return text.substr(end);
 }
 
 }  // namespace
@@ -84,7 +110,7 @@ std::string json_text(const Json& value) {
   return value.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-std::string json_report(const Arguments& arguments, const Outcome& outcome) {
+void print_json_report(const Arguments& arguments, const Outcome& outcome) {
   const Report& report = outcome.report;
   Json json{{"command", arguments.command_name}, {"input", arguments.input.string()}};
   if (!arguments.output.empty()) json["output"] = arguments.output.string();
@@ -120,7 +146,12 @@ std::string json_report(const Arguments& arguments, const Outcome& outcome) {
   json["seconds"] = outcome.seconds;
   json["memory"] = arguments.resources.memory;
   json["peak_resident_bytes"] = outcome.peak_resident_bytes;
-  return json_text(json);
+
+  const std::string text = json_text(json);
+  if (!outcome.has_cache()) return print(text);
+  const Sources& sources = report.cache.sources;
+  const std::string_view rest = print_with_list(text, "sources", sources.vertices);
+  print(print_with_list(rest, "source_points", sources.points));
 }
 
 }  // namespace isofront::cli

@@ -16,6 +16,7 @@ Json as_json(const Comparison& comparison);
 /// Always valid: bytes that are not UTF-8 become U+FFFD, and infinities null.
 std::string json_text(const Json& value);
 
-std::string json_report(const Arguments& arguments, const Outcome& outcome);
+/// Prints it in pieces, since the lists of sources may be too long to hold as JSON.
+void print_json_report(const Arguments& arguments, const Outcome& outcome);
 
 }  // namespace isofront::cli

@@ -34,6 +34,7 @@ int main(int argc, char** argv) {
     if (!arguments) return;
     keep_heap_pages(arguments->resources.memory);
     const Outcome outcome = execute(*arguments);
-    print(arguments->json ? json_report(*arguments, outcome) : summary(*arguments, outcome));
+    if (arguments->json) return print_json_report(*arguments, outcome);
+    print(summary(*arguments, outcome));
   });
 }

@@ -1,0 +1,118 @@
+"""Every command keeps its cap on memory, and the cap that a refusal names is enough."""
+
+import gzip
+import json
+import os
+import re
+import subprocess
+from pathlib import Path
+
+import command
+import numpy as np
+import pytest
+from surfaces import bumpy, grid, write_ply
+
+LEAST = 32
+# Its cache alone is larger than the least cap.
+SIDE = 500
+
+# A command line for each command, and for each option that changes what is held in memory.
+# `inputs` makes the files that they read.
+LINES = [
+    "preprocess hills.ply -o out.cache",
+    "preprocess hills.ply.gz -o out.cache --compress zstd --weld 1e-6",
+    "preprocess hills.stl -o out.cache",
+    "preprocess hills.ply -o out.cache --source-mask most.npy",
+    "run hills.ply -o out.npy",
+    "run hills.ply -o out.vtu --source-file many.npy --json",
+    "run hills.ply -o out.npy --max-distance 0.5 --sparse",
+    "run hills.ply -o out.npy --source-point-file points.npy --labels labels.npy",
+    "solve one.cache -o out.txt --threads 8",
+    "solve one.cache -o out.ply --source 7,100000 --labels labels.txt",
+    "solve one.cache -o out.npy --source-boundary",
+    "solve one.cache -o out.npy --source-mask most.npy --max-distance 0.1",
+    "solve one.cache -o out.npy --smoothing 4",
+    "solve one.cache -o out.npy --formulation face --admm-iterations 4 --admm-tolerance 1e-9",
+    "solve one.cache -o out.npy --preset paper --heat-sweeps 20 --admm-iterations 2",
+    "solve one.cache -o out.npy --source 7,100000 --cycle-constraints --source-constraints",
+    "solve many.cache -o out.npy --labels labels.npy",
+    "solve many.cache -o out.npy --source 7",
+    "path one.cache --to 249999 -o out.obj",
+    "path one.cache --to 249999 -o out.obj --field one.npy",
+    "path one.cache --to 249999 -o out.obj --source-file many.npy",
+    "render one.cache one.npy -o out.png",
+    "render hills.ply one.npy -o out.png --size 3000x2000",
+    "info hills.ply",
+    "info many.cache --json",
+    "verify many.cache",
+    "subdivide hills.ply --split 2 --shuffle -o out.ply",
+    "compare one.npy one.npy",
+]
+
+
+def write_stl(path: Path, corners: "np.typing.NDArray[np.float64]") -> None:
+    facets = np.zeros(len(corners), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")])
+    facets["corners"] = corners
+    path.write_bytes(bytes(80) + len(corners).to_bytes(4, "little") + facets.tobytes())
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = tmp_path_factory.mktemp("memory")
+    vertices, faces = bumpy(SIDE)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        write_ply(Path("hills.ply"), vertices, faces)
+        Path("hills.ply.gz").write_bytes(gzip.compress(Path("hills.ply").read_bytes(), 1))
+        write_stl(Path("hills.stl"), vertices[faces])
+        most = np.arange(len(vertices)) < 0.9 * len(vertices)
+        np.save("most.npy", most)
+        np.save("many.npy", np.flatnonzero(most))
+        np.save("points.npy", vertices[faces[::40]].mean(axis=1))
+        command.run("preprocess hills.ply -o one.cache")
+        command.run("preprocess hills.ply -o many.cache --source-file many.npy")
+        command.run("solve one.cache -o one.npy")
+    return folder
+
+
+def run_in_least_memory(line: str, folder: Path) -> str:
+    """Tries the least cap, and then the one that a refusal names. Returns what it prints."""
+
+    def attempt(mebibytes: int) -> subprocess.CompletedProcess[str]:
+        # The kernel's peak for a child of this process would count the interpreter's memory.
+        measured = ["time", "--format=%M", "--output=peak", os.environ["ISOFRONT_PROGRAM"]]
+        cap = [] if line.startswith("compare") else [f"--memory={mebibytes}M"]
+        arguments = [*measured, *line.split(), *cap]
+        return subprocess.run(arguments, cwd=folder, capture_output=True, text=True, check=False)
+
+    cap = LEAST
+    result = attempt(cap)
+    if named := re.search(r"too small;.*--memory (\d+)M", result.stderr):
+        # It must come before the long work, which begins with the stage after reading.
+        assert not re.search(r"\b(patches|levels)\b", result.stderr)
+        cap = int(named[1])
+        result = attempt(cap)
+    assert result.returncode == 0, f"at {cap}M: {result.stderr}"
+    assert int((folder / "peak").read_text()) <= cap * 1024
+    return result.stdout
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_the_cap_is_kept(inputs: Path, line: str) -> None:
+    run_in_least_memory(line, inputs)
+
+
+def test_every_command_has_a_line() -> None:
+    listing = command.attempt("--help").stdout.lower().partition("commands:")[2]
+    assert set(re.findall(r"^  (\w+)  ", listing, re.MULTILINE)) == {x.split()[0] for x in LINES}
+
+
+def test_millions_of_sources_fit_the_cap_that_is_named(tmp_path: Path) -> None:
+    side, sources = 1500, 2_200_000
+    write_ply(tmp_path / "grid.ply", *grid(side))
+    (tmp_path / "list.txt").write_text("\n".join(map(str, range(sources))))
+    report = run_in_least_memory("run grid.ply -o d.npy --source-file list.txt --json", tmp_path)
+    assert json.loads(report)["sources"] == list(range(sources))
+    distances = np.load(tmp_path / "d.npy")
+    assert np.count_nonzero(distances == 0) == sources
+    assert distances[-side] == pytest.approx(side - 1 - sources // side, rel=0.01)
