@@ -16,7 +16,8 @@ add_licences() {
     return
   fi
   local licences library package
-  local packages=(fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev)
+  local packages=(fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev
+    proj-data)
   licences=$(echo "$1"/*.dist-info/licenses)
   for library in "$1"/isofront.libs/*; do
     # auditwheel puts a hash into the name.

@@ -42,7 +42,7 @@ FieldFile FieldFile::open(const io::Path& path, uint64_t vertices, Workspace& wo
   if (auto field = in_place(path, vertices, work.budget())) return std::move(*field);
 
   work.begin_stage("field", vertices);
-  io::DistanceReader reader(path, vertices, work.budget());
+  io::DistanceReader reader(path, vertices, work.scratch());
   io::require_disk(work.scratch().directory, vertices * sizeof(float), "a copy of the field");
   FieldFile field(work.scratch());
   field.name_ = path.string();

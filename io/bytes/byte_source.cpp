@@ -25,7 +25,7 @@ size_t hand_over(std::string_view& from, std::span<char> to) {
 }  // namespace
 
 ByteSource::ByteSource(const Path& path, Budget& budget, Meter* meter)
-    : budget_(&budget), buffer_(budget, kMostPeek, "a read buffer") {
+    : path_(path), budget_(&budget), buffer_(budget, kMostPeek, "a read buffer") {
   const auto file = std::make_shared<File>(File::open(path));
   name_ = file->name();
   if (file->is_regular() && file->size() > 0) size_ = file->size();

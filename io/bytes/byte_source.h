@@ -39,6 +39,8 @@ class ByteSource {
   ByteSource(std::string_view bytes, std::string name, Budget& budget);
 
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// "-" unless it was opened by a path.
+  [[nodiscard]] const Path& path() const { return path_; }
   [[nodiscard]] Budget& budget() const { return *budget_; }
   /// The count of bytes consumed.
   [[nodiscard]] uint64_t offset() const { return offset_; }
@@ -75,6 +77,7 @@ class ByteSource {
   /// Passes all that is not yet consumed through `filter`.
   void apply(const StreamFilter& filter);
 
+  Path path_ = "-";
   std::string name_;
   Budget* budget_;
   Array<char> buffer_;

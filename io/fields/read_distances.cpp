@@ -10,6 +10,7 @@
 #include "io/fields/npy_header.h"
 #include "io/text/lines.h"
 #include "io/text/words.h"
+#include "io/xml/vtk_document.h"
 
 namespace isofront::io {
 namespace {
@@ -75,6 +76,8 @@ std::optional<uint64_t> certain_count(const Path& path, Budget& budget) {
   if (const auto header = NpyHeader::read(source)) {
     return header->find("") != nullptr ? header->length : std::nullopt;
   }
+  const std::string_view start = source.peek(ByteSource::kMostPeek);
+  if (has_value_stream(start) || is_vtk_xml(start)) return {};
   source.decode_text();
   const std::string_view head = source.peek(ByteSource::kMostPeek);
   if (const auto count = sparse_count(head)) return count;
@@ -88,13 +91,21 @@ std::optional<uint64_t> certain_count(const Path& path, Budget& budget) {
 
 class DistanceReader::State {
  public:
-  State(const Path& path, const Path& companion, std::optional<uint64_t> vertices, Budget* budget)
-      : source_(path, budget != nullptr ? *budget : own_budget_),
+  State(const Path& path, const Path& companion, std::optional<uint64_t> vertices,
+        const Scratch* scratch, ValueOptions options)
+      : scratch_(scratch != nullptr ? *scratch : Scratch{own_budget_, temporary_directory()}),
+        source_(path, scratch_.budget),
         lines_(source_),
         vertices_(vertices),
         npy_(NpyHeader::read(source_)) {
+    options.no_data = kInfinity;
+    options.grid = &grid_;
     if (npy_) {
       begin_npy(*npy_);
+    } else if (has_value_stream(source_.peek(ByteSource::kMostPeek))) {
+      begin_stream(open_values(source_, options, scratch_));
+    } else if (is_vtk_xml(source_.peek(ByteSource::kMostPeek))) {
+      begin_stream(open_vtk_values(source_, "distance", scratch_));
     } else {
       begin_text(path, companion);
     }
@@ -104,6 +115,8 @@ class DistanceReader::State {
   }
 
   [[nodiscard]] bool open_ended() const { return sparse_ && !count_; }
+
+  [[nodiscard]] const std::optional<RasterInfo>& grid() const { return grid_; }
 
   std::optional<double> next() {
     if (ahead_ && ahead_->vertex == given_) {
@@ -138,6 +151,11 @@ class DistanceReader::State {
     }
     elements_left_ = *header.length;
     if (!sparse_) count_ = header.length;
+  }
+
+  void begin_stream(std::unique_ptr<ValueStream> stream) {
+    count_ = stream->count();
+    stream_ = std::move(stream);
   }
 
   void begin_text(const Path& path, const Path& companion) {
@@ -178,7 +196,9 @@ class DistanceReader::State {
 
   /// The next entry, which has been checked against all that is known of the count.
   std::optional<Entry> next_entry() {
-    const std::optional<Entry> entry = npy_ ? next_in_npy(*npy_) : next_in_text();
+    const std::optional<Entry> entry = npy_      ? next_in_npy(*npy_)
+                                       : stream_ ? next_in_stream()
+                                                 : next_in_text();
     if (entry) least_vertex_ = entry->vertex + 1;
     if (sparse_) return entry;
     if (counted_by_first_line_ && (entry ? least_vertex_ > count_ : least_vertex_ != count_)) {
@@ -209,6 +229,18 @@ class DistanceReader::State {
     source_.skip(header.element_bytes);
     return Entry{sparse_ ? vertex_at(index_field_->value_in(bytes.data()), place) : least_vertex_,
                  checked(distance_field_->value_in(bytes.data()), place)};
+  }
+
+  std::optional<Entry> next_in_stream() {
+    if (run_.empty()) run_ = stream_->next_run();
+    if (run_.empty()) return {};
+    const double value = run_.front();
+    run_ = run_.subspan(1);
+    if (std::isnan(value)) {
+      source_.fail(fmt::format("vertex {} has NaN, which is not a distance; use inf for no path",
+                               least_vertex_));
+    }
+    return Entry{least_vertex_, value};
   }
 
   std::optional<Entry> next_in_text() {
@@ -272,10 +304,14 @@ class DistanceReader::State {
   }
 
   Budget own_budget_{ByteSource::kAmpleMemory};
+  Scratch scratch_;
   ByteSource source_;
   LineReader lines_;
   std::optional<uint64_t> vertices_;  // As the caller knows it.
   std::optional<NpyHeader> npy_;
+  std::unique_ptr<ValueStream> stream_;
+  std::span<const double> run_;  // What the stream has given, and is not yet taken.
+  std::optional<RasterInfo> grid_;
 
   std::optional<uint64_t> count_;  // Of the vertices, as the file gives it.
   bool counted_by_first_line_ = false;
@@ -290,10 +326,11 @@ class DistanceReader::State {
   uint64_t given_ = 0;
 };
 
-DistanceReader::DistanceReader(const Path& path, uint64_t vertices, Budget& budget)
-    : state_(std::make_unique<State>(path, Path(), vertices, &budget)) {}
+DistanceReader::DistanceReader(const Path& path, uint64_t vertices, const Scratch& scratch,
+                               const ValueOptions& options)
+    : state_(std::make_unique<State>(path, Path(), vertices, &scratch, options)) {}
 DistanceReader::DistanceReader(const Path& path, const Path& companion)
-    : state_(std::make_unique<State>(path, companion, std::nullopt, nullptr)) {}
+    : state_(std::make_unique<State>(path, companion, std::nullopt, nullptr, ValueOptions())) {}
 DistanceReader::~DistanceReader() = default;
 
 size_t DistanceReader::read(std::span<double> values) {
@@ -304,6 +341,8 @@ size_t DistanceReader::read(std::span<double> values) {
   }
   return values.size();
 }
+
+const std::optional<RasterInfo>& DistanceReader::grid() const { return state_->grid(); }
 
 bool DistanceReader::open_ended() const { return state_->open_ended(); }
 

@@ -183,12 +183,13 @@ SourceMask read_source_mask(ByteSource& source, const Path& scratch_directory) {
   SourceMask mask;
   uint64_t vertex = 0;
   const Scratch scratch{source.budget(), scratch_directory};
-  mask.size = read_vertex_values(source, {}, scratch, [&](std::span<const double> values) {
+  const auto take = [&](std::span<const double> values) {
     for (const double value : values) {
       if (value != 0 && !std::isnan(value)) mask.vertices.push_back(vertex);
       ++vertex;
     }
-  });
+  };
+  mask.size = read_vertex_values(source, {}, scratch, take, {.grid = &mask.grid});
   if (mask.vertices.empty()) source.fail("none of its values is other than 0, so it has no source");
   return mask;
 }

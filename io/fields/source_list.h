@@ -8,6 +8,7 @@
 
 #include "io/mesh/mesh_types.h"
 #include "io/system/file.h"
+#include "isofront/raster.h"
 
 namespace isofront::io {
 
@@ -30,6 +31,7 @@ std::vector<Point> read_source_points(ByteSource& source, double missing_z);
 struct SourceMask {
   std::vector<uint64_t> vertices;  ///< Whose value is neither 0 nor NaN. Never empty.
   std::optional<uint64_t> size;    ///< The count of values, if the format gives it.
+  std::optional<RasterInfo> grid;  ///< If it is a raster.
 };
 
 /// Reads a file with a value per vertex. A long label is sorted in `scratch_directory`.

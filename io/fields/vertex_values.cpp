@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 #include "io/external/external_sort.h"
 #include "io/fields/freesurfer_label.h"
@@ -108,25 +107,17 @@ void read_text_values(ByteSource& source, ValueSink& sink) {
   TextValues(source).read(sink);
 }
 
-struct ValueFormat {
-  bool (*recognises)(std::string_view head);
-  void (*read)(ByteSource&, ValueSink&);
-};
-
-/// Anything else is read as text.
-constexpr std::array kValueFormats{
-    ValueFormat{is_npy, read_npy_values},
-};
-
-const ValueFormat* format_of_values(std::string_view head) {
-  const auto* const found = std::ranges::find_if(
-      kValueFormats, [&](const ValueFormat& format) { return format.recognises(head); });
-  return found == kValueFormats.end() ? nullptr : found;
+void read_streamed_values(ByteSource& source, const ValueOptions& options, ValueSink& sink) {
+  const std::unique_ptr<ValueStream> stream = open_values(source, options, sink.scratch());
+  sink.announce(stream->count());
+  for (std::span<const double> run; !(run = stream->next_run()).empty();) {
+    for (const double value : run) sink.add(value);
+  }
 }
 
 }  // namespace
 
-bool is_values_format(std::string_view head) { return format_of_values(head) != nullptr; }
+bool is_values_format(std::string_view head) { return is_npy(head) || has_value_stream(head); }
 
 ValueSink::ValueSink(const ByteSource& source, std::optional<uint64_t> vertices,
                      const Scratch& scratch, const ValueRuns& take)
@@ -168,17 +159,25 @@ std::optional<uint64_t> ValueSink::finish() {
 }
 
 std::optional<uint64_t> read_vertex_values(ByteSource& source, std::optional<uint64_t> vertices,
-                                           const Scratch& scratch, const ValueRuns& take) {
-  const ValueFormat* format = format_of_values(source.peek(ByteSource::kMostPeek));
+                                           const Scratch& scratch, const ValueRuns& take,
+                                           const ValueOptions& options) {
+  const std::string_view head = source.peek(ByteSource::kMostPeek);
   ValueSink sink(source, vertices, scratch, take);
-  (format == nullptr ? read_text_values : format->read)(source, sink);
+  if (is_npy(head)) {
+    read_npy_values(source, sink);
+  } else if (has_value_stream(head)) {
+    read_streamed_values(source, options, sink);
+  } else {
+    read_text_values(source, sink);
+  }
   return sink.finish();
 }
 
 std::optional<uint64_t> read_vertex_values(const Path& path, std::optional<uint64_t> vertices,
-                                           const Scratch& scratch, const ValueRuns& take) {
+                                           const Scratch& scratch, const ValueRuns& take,
+                                           const ValueOptions& options) {
   ByteSource source(path, scratch.budget);
-  return read_vertex_values(source, vertices, scratch, take);
+  return read_vertex_values(source, vertices, scratch, take, options);
 }
 
 }  // namespace isofront::io

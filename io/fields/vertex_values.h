@@ -6,6 +6,7 @@
 #include <span>
 
 #include "io/bytes/byte_source.h"
+#include "io/fields/value_stream.h"
 #include "io/system/scratch.h"
 
 namespace isofront::io {
@@ -51,12 +52,16 @@ bool is_values_format(std::string_view head);
 /// - Text: numbers, or true and false, after at most one title line.
 /// - .npy of any real or boolean type. The rows of a raster follow each other.
 /// - A FreeSurfer label: 1 for its vertices, and 0 for the others.
+/// - A GeoTIFF of one band, a GIFTI file of one map, or a FreeSurfer data file. Give the `options`
+///   the mesh's metadata, so that a raster on another grid is refused.
 ///
 /// Given the mesh's `vertices`, it gives exactly so many values or throws. Otherwise it returns how
 /// many the file has; a label does not say, and ends with its last vertex.
 std::optional<uint64_t> read_vertex_values(const Path& path, std::optional<uint64_t> vertices,
-                                           const Scratch& scratch, const ValueRuns& take);
+                                           const Scratch& scratch, const ValueRuns& take,
+                                           const ValueOptions& options = {});
 std::optional<uint64_t> read_vertex_values(ByteSource& source, std::optional<uint64_t> vertices,
-                                           const Scratch& scratch, const ValueRuns& take);
+                                           const Scratch& scratch, const ValueRuns& take,
+                                           const ValueOptions& options = {});
 
 }  // namespace isofront::io

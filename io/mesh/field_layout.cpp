@@ -1,4 +1,4 @@
-// VTU is described under "XML File Formats" in VTK's documentation.
+// VTU and VTP are described under "XML File Formats" in VTK's documentation.
 #include "io/mesh/field_layout.h"
 
 #include <fmt/core.h>
@@ -98,43 +98,61 @@ class Builder {
   FieldLayout layout_;
 };
 
-constexpr std::string_view kVtuHeader = R"(<?xml version="1.0"?>
-<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-  <UnstructuredGrid>
-    <Piece NumberOfPoints="{0}" NumberOfCells="{1}">
+constexpr std::string_view kVtkHeader = R"(<?xml version="1.0"?>
+<VTKFile type="{type}" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <{type}>
+    <Piece NumberOfPoints="{vertices}" NumberOf{cells}="{triangles}">
       <PointData Scalars="distance">
-        <DataArray type="Float32" Name="distance" format="appended" offset="{9}"/>
-        <DataArray type="Int32" Name="label" format="appended" offset="{8}"/>
+        <DataArray type="Float32" Name="distance" format="appended" offset="{distances}"/>
+        <DataArray type="Int32" Name="label" format="appended" offset="{labels}"/>
       </PointData>
       <Points>
-        <DataArray type="{2}" Name="Points" NumberOfComponents="3" format="appended" offset="{7}"/>
+        <DataArray type="{real}" Name="Points" NumberOfComponents="3" format="appended" offset="{points}"/>
       </Points>
-      <Cells>
-        <DataArray type="{3}" Name="connectivity" format="appended" offset="{6}"/>
-        <DataArray type="{3}" Name="offsets" format="appended" offset="{5}"/>
-        <DataArray type="UInt8" Name="types" format="appended" offset="{4}"/>
-      </Cells>
+      <{cells}>
+        <DataArray type="{index}" Name="connectivity" format="appended" offset="{connectivity}"/>
+        <DataArray type="{index}" Name="offsets" format="appended" offset="{offsets}"/>{types}
+      </{cells}>
     </Piece>
-  </UnstructuredGrid>
+  </{type}>
   <AppendedData encoding="raw">
 _)";
+constexpr std::string_view kVtuTypes = R"(
+        <DataArray type="UInt8" Name="types" format="appended" offset="0"/>)";
+
+enum class VtkDataset { kUnstructuredGrid, kPolyData };
 
 /// Adds the appended data, and returns the header that describes it. The arrays lie in the reverse
 /// of the header's order: meshio renumbers the offsets as it goes and takes the first that
 /// matches, so otherwise it confuses two arrays at certain sizes.
-std::string add_vtu_arrays(Builder& file, const FieldShape& shape) {
+std::string add_vtk_arrays(Builder& file, const FieldShape& shape, VtkDataset dataset) {
+  using fmt::arg;
+  const bool grid = dataset == VtkDataset::kUnstructuredGrid;
   const bool wide = std::max(shape.vertices, 3 * shape.triangles) > INT32_MAX;
   const uint64_t start = file.size();
   const auto add = [&](const auto& column) { return file.add_sized(column) - start; };
-  const uint64_t types = add(kTypes);
+  if (grid) add(kTypes);
   const uint64_t offsets = add(wide ? kOffsets<int64_t> : kOffsets<int32_t>);
   const uint64_t connectivity = add(wide ? kConnectivity<int64_t> : kConnectivity<int32_t>);
   const uint64_t points = add(shape.double_points ? kPoints<double> : kPoints<float>);
   const uint64_t labels = add(kLabels);
   const uint64_t distances = add(kDistances);
-  return fmt::format(kVtuHeader, shape.vertices, shape.triangles,
-                     shape.double_points ? "Float64" : "Float32", wide ? "Int64" : "Int32", types,
-                     offsets, connectivity, points, labels, distances);
+  return fmt::format(kVtkHeader, arg("type", grid ? "UnstructuredGrid" : "PolyData"),
+                     arg("cells", grid ? "Cells" : "Polys"), arg("types", grid ? kVtuTypes : ""),
+                     arg("vertices", shape.vertices), arg("triangles", shape.triangles),
+                     arg("real", shape.double_points ? "Float64" : "Float32"),
+                     arg("index", wide ? "Int64" : "Int32"), arg("offsets", offsets),
+                     arg("connectivity", connectivity), arg("points", points),
+                     arg("labels", labels), arg("distances", distances));
+}
+
+FieldLayout vtk_layout(const FieldShape& shape, VtkDataset dataset) {
+  Builder rehearsal(shape);
+  Builder file(shape);
+  file.add(add_vtk_arrays(rehearsal, shape, dataset));
+  add_vtk_arrays(file, shape, dataset);
+  file.add("\n  </AppendedData>\n</VTKFile>\n");
+  return std::move(file).finish();
 }
 
 }  // namespace
@@ -156,12 +174,9 @@ FieldLayout ply_layout(const FieldShape& shape) {
 }
 
 FieldLayout vtu_layout(const FieldShape& shape) {
-  Builder rehearsal(shape);
-  Builder file(shape);
-  file.add(add_vtu_arrays(rehearsal, shape));
-  add_vtu_arrays(file, shape);
-  file.add("\n  </AppendedData>\n</VTKFile>\n");
-  return std::move(file).finish();
+  return vtk_layout(shape, VtkDataset::kUnstructuredGrid);
 }
+
+FieldLayout vtp_layout(const FieldShape& shape) { return vtk_layout(shape, VtkDataset::kPolyData); }
 
 }  // namespace isofront::io

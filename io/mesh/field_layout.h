@@ -1,4 +1,4 @@
-// Where the bytes of a mesh with a distance field lie in a PLY or a VTU file.
+// Where the bytes of a mesh with a distance field lie in a PLY, VTU or VTP file.
 #pragma once
 
 #include <array>
@@ -54,5 +54,7 @@ struct FieldLayout {
 FieldLayout ply_layout(const FieldShape& shape);
 /// VTK's XML unstructured grid, with appended raw data and 64-bit sizes.
 FieldLayout vtu_layout(const FieldShape& shape);
+/// Likewise as poly data.
+FieldLayout vtp_layout(const FieldShape& shape);
 
 }  // namespace isofront::io

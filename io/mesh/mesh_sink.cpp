@@ -1,6 +1,6 @@
 #include "io/mesh/mesh_sink.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace isofront::io {
 namespace {
@@ -34,6 +34,10 @@ void MeshSink::check_face_size(uint64_t size, Place place) const {
 
 void MeshSink::warn(Place place, std::string_view cause) const {
   if (options_.warn) options_.warn(source_.describe(place, cause));
+}
+
+void MeshSink::warn(std::string_view cause) const {
+  if (options_.warn) options_.warn(fmt::format("{}: {}", source_.name(), cause));
 }
 
 void MeshSink::refuse_early_end(Place place, uint64_t read, uint64_t count,

@@ -11,6 +11,7 @@
 
 #include "io/bytes/byte_source.h"
 #include "io/external/spill.h"
+#include "io/mesh/mesh_metadata.h"
 #include "io/mesh/mesh_types.h"
 
 namespace isofront::io {
@@ -28,6 +29,7 @@ struct RawMesh {
   Spill<FileId> polygon_corners;
   /// The format has no vertices, only positions (STL): equal points are one vertex.
   bool repeats_points = false;
+  MeshMetadata metadata;
 };
 
 struct ReadOptions {
@@ -36,6 +38,8 @@ struct ReadOptions {
   /// Free scratch space to require for each vertex that a header announces.
   uint64_t disk_per_vertex = 0;
   std::function<void(const std::string&)> warn;
+  /// Multiplies a raster's heights, in place of what its units imply.
+  std::optional<double> z_scale;
 };
 
 /// Every method throws on what is not a valid mesh, naming the place that it was given.
@@ -47,6 +51,9 @@ class MeshSink {
   [[nodiscard]] uint64_t points() const { return mesh_.points.size(); }
   [[nodiscard]] const Scratch& scratch() const { return scratch_; }
   [[nodiscard]] size_t spare_bytes() const { return options_.spare_bytes; }
+  [[nodiscard]] uint64_t triangles() const { return mesh_.triangles.size(); }
+  [[nodiscard]] const ReadOptions& options() const { return options_; }
+  [[nodiscard]] MeshMetadata& metadata() { return mesh_.metadata; }
 
   /// Checks a header against the limits, the file's size and the disk. `least_bytes` is the least
   /// that the `claim`, such as "5 vertices", can take in the rest of the file.
@@ -100,6 +107,8 @@ class MeshSink {
 
   void check_face_size(uint64_t size, Place place) const;
   void warn(Place place, std::string_view cause) const;
+  /// Of the file as a whole.
+  void warn(std::string_view cause) const;
   /// Refuses a file that ends at `place`, after `read` of the `count` records of a kind.
   [[noreturn]] void refuse_early_end(Place place, uint64_t read, uint64_t count,
                                      std::string_view kind) const;

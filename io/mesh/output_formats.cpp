@@ -15,11 +15,17 @@ namespace {
 constexpr auto kOutputFormats = std::to_array<OutputFormat>({
     {.content = Content::kValues, .extension = ".npy"},
     {.content = Content::kValues, .extension = ".txt", .is_text = true},
+    {.content = Content::kMap, .extension = ".tif"},
+    {.content = Content::kMap, .extension = ".tiff"},
+    {.content = Content::kMap, .extension = ".gii"},
     {.content = Content::kMeshWithValues, .extension = ".ply", .layout = ply_layout},
     {.content = Content::kMeshWithValues, .extension = ".vtu", .layout = vtu_layout},
+    {.content = Content::kMeshWithValues, .extension = ".vtp", .layout = vtp_layout},
     {.content = Content::kMesh, .extension = ".ply"},
     {.content = Content::kMesh, .extension = ".obj", .is_text = true},
     {.content = Content::kPolyline, .extension = ".obj", .is_text = true},
+    {.content = Content::kPolyline, .extension = ".vtp", .is_text = true},
+    {.content = Content::kPolyline, .extension = ".geojson", .is_text = true},
     {.content = Content::kPicture, .extension = ".png"},
 });
 

@@ -11,6 +11,7 @@ namespace isofront::io {
 
 enum class Content {
   kValues,          ///< Distances or labels alone.
+  kMap,             ///< The same, to lie over the input in a viewer.
   kMeshWithValues,  ///< A mesh with its distances and labels.
   kMesh,
   kPolyline,

@@ -1,17 +1,20 @@
 #include "io/mesh/read_mesh.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
+#include "io/raster/tiff_file.h"
 #include "io/text/words.h"
+#include "io/xml/gifti_document.h"
+#include "io/xml/vtk_document.h"
+#include "isofront/error.h"
 
 namespace isofront::io {
 namespace {
 
 using namespace std::string_view_literals;
-using Reader = void (*)(ByteSource&, MeshSink&);
 
 /// What users may well give by mistake.
 struct Foreign {
@@ -34,7 +37,15 @@ constexpr std::array kForeign{
     Foreign{0, "<", "XML or a web page"},
     Foreign{0, "Kaydara FBX", "FBX"},
     Foreign{0, "; FBX", "FBX"},
-    Foreign{0, "# vtk DataFile", "VTK"},
+    Foreign{0, "#!ascii label", "a FreeSurfer label, which has no surface"},
+    Foreign{0, "#!ascii version", "FreeSurfer's text form, which mris_convert turns back"},
+    Foreign{344, "n+1\0"sv, "a NIfTI volume"},
+    Foreign{4, "n+2\0"sv, "a NIfTI volume or CIFTI data"},
+    Foreign{0, "\x89HDF", "HDF5, perhaps netCDF or VTKHDF"},
+    Foreign{0, "ncols", "an Esri grid, which gdal_translate turns into GeoTIFF"},
+    Foreign{0, "NCOLS", "an Esri grid, which gdal_translate turns into GeoTIFF"},
+    Foreign{0, "\x89PNG", "a PNG image"},
+    Foreign{0, "\xFF\xD8\xFF", "a JPEG image"},
     Foreign{0, "#VRML", "VRML"},
     Foreign{0, "DRACO", "Draco"},
     Foreign{0, "LASF", "a LAS point cloud"},
@@ -57,7 +68,7 @@ void refuse_foreign(ByteSource& source) {
     if (foreign.magic.size() == 1 && looks_binary(head)) continue;  // STL begins with free text.
     source.fail(fmt::format("it is {}; {}", foreign.what,
                             foreign.archive ? "unpack it first, or use gzip, bzip2 or zstd"
-                                            : "give a PLY, OBJ, OFF or STL mesh"));
+                                            : "give " + input_format_names()));
   }
 }
 
@@ -68,34 +79,130 @@ bool continues_as_ascii_stl(std::string_view head) {
          parse_number(take_word(head)) && !looks_binary(head.substr(0, 128));
 }
 
-Reader choose_reader(ByteSource& source) {
-  source.peek(ByteSource::kMostPeek);
-  if (has_binary_stl_size(source)) return read_binary_stl;
-  refuse_foreign(source);
-  source.decode_text();
-
-  const std::string_view head = source.peek(ByteSource::kMostPeek);
-  if (head.empty()) source.fail("it is empty; check that the export or the download finished");
-  std::string_view text = head;
-  skip_comments(text);
-  const std::string_view statements = text;
-  const std::string_view first = take_word(text);
-  if (spells(first, "ply")) return read_ply;
-  const bool binary = looks_binary(head);
-  if (has_off_keyword(first) && (!binary || spells(take_word(text), "binary"))) return read_off;
-  if (spells(first.substr(0, 5), "solid") && (!binary || continues_as_ascii_stl(statements))) {
-    return read_ascii_stl;
+/// The start of a file, as the formats look at it.
+struct FileHead {
+  explicit FileHead(ByteSource& source)
+      : bytes(source.peek(ByteSource::kMostPeek)), binary(looks_binary(bytes)), statements(bytes) {
+    skip_comments(statements);
+    std::string_view text = statements;
+    first_word = take_word(text);
+    second_word = take_word(text);
   }
-  if (binary) return read_binary_stl;
-  if (spells(first, "facet")) return read_ascii_stl;
-  return parse_number(first) ? read_off : read_obj;  // OFF's keyword is optional.
+
+  std::string_view bytes;
+  bool binary;
+  std::string_view statements;  ///< What follows the leading comments.
+  std::string_view first_word;
+  std::string_view second_word;
+  bool has_binary_stl_size = false;
+};
+
+/// How strongly a file's start points to a format.
+enum class Evidence : uint8_t {
+  kNone,
+  kDefault,  ///< Nothing speaks against it.
+  kHint,
+  kKeyword,    ///< Its first word, once the text is decoded.
+  kSignature,  ///< Bytes that no other format begins with.
+  kSize        ///< Binary STL begins with free text, which may look like any signature.
+};
+
+Evidence evidence_if(bool found, Evidence evidence) { return found ? evidence : Evidence::kNone; }
+
+Evidence ply_evidence(const FileHead& head) {
+  return evidence_if(spells(head.first_word, "ply"), Evidence::kKeyword);
+}
+
+Evidence obj_evidence(const FileHead& head) {
+  return evidence_if(!head.binary, Evidence::kDefault);
+}
+
+Evidence off_evidence(const FileHead& head) {
+  if (has_off_keyword(head.first_word) && (!head.binary || spells(head.second_word, "binary"))) {
+    return Evidence::kKeyword;
+  }
+  // The keyword is optional.
+  return evidence_if(!head.binary && parse_number(head.first_word), Evidence::kHint);
+}
+
+Evidence ascii_stl_evidence(const FileHead& head) {
+  if (spells(head.first_word.substr(0, 5), "solid")) {
+    return evidence_if(!head.binary || continues_as_ascii_stl(head.statements), Evidence::kKeyword);
+  }
+  return evidence_if(!head.binary && spells(head.first_word, "facet"), Evidence::kHint);
+}
+
+Evidence binary_stl_evidence(const FileHead& head) {
+  return head.has_binary_stl_size ? Evidence::kSize : evidence_if(head.binary, Evidence::kDefault);
+}
+
+bool is_legacy_vtk(std::string_view head) { return spells(head.substr(0, 14), "# vtk datafile"); }
+
+template <bool (*kHasSignature)(std::string_view)>
+Evidence signature_evidence(const FileHead& head) {
+  return evidence_if(kHasSignature(head.bytes), Evidence::kSignature);
+}
+
+struct InputFormat {
+  std::string_view name;
+  Evidence (*evidence)(const FileHead&);
+  void (*read)(ByteSource&, MeshSink&);
+};
+
+/// The one list of input formats. The strongest evidence chooses the reader.
+constexpr std::array kInputFormats{
+    InputFormat{"PLY", ply_evidence, read_ply},
+    InputFormat{"OBJ", obj_evidence, read_obj},
+    InputFormat{"OFF", off_evidence, read_off},
+    InputFormat{"STL", ascii_stl_evidence, read_ascii_stl},
+    InputFormat{"STL", binary_stl_evidence, read_binary_stl},
+    InputFormat{"VTK", signature_evidence<is_vtk_xml>, read_vtk_xml},
+    InputFormat{"VTK", signature_evidence<is_legacy_vtk>, read_vtk_legacy},
+    InputFormat{"GIFTI", signature_evidence<is_gifti>, read_gifti},
+    InputFormat{"FreeSurfer", signature_evidence<has_freesurfer_magic>, read_freesurfer},
+    InputFormat{"GeoTIFF", signature_evidence<is_tiff>, read_geotiff},
+};
+
+const InputFormat& likeliest_format(const FileHead& head) {
+  return *std::ranges::max_element(
+      kInputFormats, {}, [&](const InputFormat& format) { return format.evidence(head); });
+}
+
+const InputFormat& detect_format(ByteSource& source) {
+  FileHead raw(source);
+  raw.has_binary_stl_size = has_binary_stl_size(source);
+  const InputFormat& format = likeliest_format(raw);
+  if (format.evidence(raw) >= Evidence::kSignature) return format;
+  refuse_foreign(source);
+
+  source.decode_text();
+  const FileHead text(source);
+  if (text.bytes.empty())
+    source.fail("it is empty; check that the export or the download finished");
+  return likeliest_format(text);
 }
 
 }  // namespace
 
+std::string input_format_names() {
+  std::string names;
+  std::string_view previous;
+  for (const InputFormat& format : kInputFormats) {
+    if (std::exchange(previous, format.name) == format.name) continue;
+    if (!names.empty()) names += format.name == kInputFormats.back().name ? " or " : ", ";
+    names += format.name;
+  }
+  return names;
+}
+
 RawMesh read_mesh(ByteSource& source, const Scratch& scratch, const ReadOptions& options) {
+  const InputFormat& format = detect_format(source);
+  if (options.z_scale && format.read != read_geotiff) {
+    throw UsageError(fmt::format("--z-scale is for the heights of a GeoTIFF, and {} is {}",
+                                 source.name(), format.name));
+  }
   MeshSink sink(source, scratch, options);
-  choose_reader(source)(source, sink);
+  format.read(source, sink);
   return sink.finish();
 }
 

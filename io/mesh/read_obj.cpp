@@ -1,5 +1,5 @@
 // Wavefront OBJ (Advanced Visualizer manual, appendix B1). Only "v" and "f" make the surface.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
@@ -50,7 +50,7 @@ class ObjReader {
     }
     if (skipped_ == 0) return;
     if (sink_.points() == 0) {
-      source_.fail("it is not a PLY, OBJ, OFF or STL mesh; convert it to one of those");
+      source_.fail(fmt::format("it is not {}; convert it to one of those", input_format_names()));
     }
     sink_.warn(
         first_skipped_,
@@ -89,9 +89,8 @@ class ObjReader {
     const std::string_view word = row.keyword == kSurface ? "surf" : row.unknown_word;
     if (may_hide_geometry(word)) {
       source_.fail(Place::line(row.line),
-                   fmt::format("{} is not an OBJ statement; the file is damaged, or is not a PLY, "
-                               "OBJ, OFF or STL mesh",
-                               quote(word)));
+                   fmt::format("{} is not an OBJ statement; the file is damaged, or is not {}",
+                               quote(word), input_format_names()));
     }
     if (skipped_++ > 0) return;
     first_skipped_ = Place::line(row.line);

@@ -231,7 +231,7 @@ class OffReader {
       source_.fail(place,
                    keyword_.length > 0
                        ? "the counts of vertices and faces should be here; correct the header"
-                       : "it has numbers but no PLY, OBJ, OFF or STL header; if it is a "
+                       : "it has numbers but no header of a known format; if it is a "
                          "point cloud, mesh it first");
     }
     vertices_ = static_cast<uint64_t>(vertices);

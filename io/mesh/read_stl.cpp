@@ -156,14 +156,15 @@ bool has_binary_stl_size(ByteSource& source) {
 void read_binary_stl(ByteSource& source, MeshSink& sink) {
   const std::string_view head = source.peek(kHeaderBytes);
   if (head.size() < kHeaderBytes) {
-    source.fail("it is not a PLY, OBJ, OFF or STL mesh, or is cut short; copy or export it again");
+    source.fail(fmt::format("it is not {}, or is cut short; copy or export it again",
+                            input_format_names()));
   }
   const uint64_t count = load<uint32_t>(&head[kCountOffset]);
   source.skip(kHeaderBytes);
   // A closed surface has half as many vertices as triangles.
   sink.announce(
       count / 2, static_cast<double>(count * kFacetBytes),
-      fmt::format("{} triangles (if this is binary STL; it is not PLY, OBJ or OFF)", count),
+      fmt::format("{} triangles (if this is binary STL; it is no other known format)", count),
       Place::byte(kCountOffset));
 
   RecentPoints recent(source, sink);

@@ -208,6 +208,12 @@ bool same_disk(const Path& a, const Path& b) {
          first.st_dev == second.st_dev;
 }
 
+Path temporary_directory() {
+  std::error_code error;
+  const Path directory = std::filesystem::temp_directory_path(error);
+  return error ? "." : directory;
+}
+
 Path directory_of(const Path& path) {
   const Path named = path.has_filename() ? path : path.parent_path();
   return named.has_parent_path() ? named.parent_path() : Path(".");

@@ -89,4 +89,7 @@ bool same_disk(const Path& a, const Path& b);
 /// The directory that holds `path`: "." for a bare name.
 Path directory_of(const Path& path);
 
+/// The system's, or else ".".
+Path temporary_directory();
+
 }  // namespace isofront::io

@@ -17,7 +17,8 @@ install(FILES ${PROJECT_BINARY_DIR}/include/isofront/export.h
   DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/isofront)
 install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME copyright)
 # The licences of what is compiled in, where the system keeps them as Debian does.
-foreach(package fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev)
+foreach(package fonts-dejavu-core libcli11-dev libfast-float-dev libstb-dev nlohmann-json3-dev
+    proj-data)
   install(FILES /usr/share/doc/${package}/copyright
     DESTINATION ${CMAKE_INSTALL_DOCDIR}/licenses RENAME ${package} OPTIONAL)
 endforeach()
@@ -30,6 +31,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libgeotiff5)  # It is loaded on demand.
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 file(CONFIGURE OUTPUT triggers CONTENT "activate-noawait ldconfig\n")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${PROJECT_BINARY_DIR}/triggers)

@@ -41,7 +41,7 @@ if(ISOFRONT_LINT)
   add_library(lint_sources OBJECT EXCLUDE_FROM_ALL ${sources})
   target_link_libraries(lint_sources PRIVATE isofront_cli isofront_test_support nanobind-static
     benchmark::benchmark Eigen3::Eigen PkgConfig::hwy PkgConfig::xxhash PkgConfig::zstd)
-  target_include_directories(lint_sources SYSTEM PRIVATE ${STB_INCLUDE_DIR})
+  target_include_directories(lint_sources SYSTEM PRIVATE ${STB_INCLUDE_DIR} ${GEOTIFF_INCLUDE_DIR})
   foreach(macro BENCH_PROGRAM FONT_FILE PROGRAM TEST_DATA VERSION)
     target_compile_definitions(lint_sources PRIVATE ISOFRONT_${macro}="${macro}")
   endforeach()

@@ -56,7 +56,8 @@ install_in_venv() {
 require_build_packages() {
   require_packages g++ cmake ninja-build pkg-config libboost-iostreams-dev libcli11-dev \
     libfast-float-dev libfmt-dev libhwy-dev libpng-dev libtbb-dev libxxhash-dev libzstd-dev \
-    fonts-dejavu-core libstb-dev nlohmann-json3-dev
+    fonts-dejavu-core libstb-dev nlohmann-json3-dev libexpat1-dev libgeotiff-dev libtiff-dev \
+    proj-data python3 zlib1g-dev
 }
 
 # configure DIRECTORY [CMAKE OPTION...]

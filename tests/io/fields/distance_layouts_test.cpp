@@ -34,7 +34,7 @@ class DistanceLayouts : public testing::Test {
   /// Asks for exactly `vertices` values, as a caller with a mesh does.
   std::vector<double> for_mesh(std::string_view bytes, uint64_t vertices) {
     test::write_file(directory / "field", bytes);
-    DistanceReader reader(directory / "field", vertices, budget);
+    DistanceReader reader(directory / "field", vertices, {budget, "."});
     std::vector<double> values(vertices);
     values.resize(reader.read(values));
     return values;
@@ -55,7 +55,7 @@ class DistanceLayouts : public testing::Test {
       EXPECT_EQ(write(ends[1], bytes.data(), bytes.size()), std::ssize(bytes));
       close(ends[1]);
     });
-    DistanceReader reader("/dev/fd/" + std::to_string(ends[0]), vertices, budget);
+    DistanceReader reader("/dev/fd/" + std::to_string(ends[0]), vertices, {budget, "."});
     close(ends[0]);
     return all_of(reader);
   }

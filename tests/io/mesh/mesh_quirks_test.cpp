@@ -115,7 +115,7 @@ TEST(MeshRefusals, NameThePlaceAndTheCause) {
   for (const Refusal& refusal : std::vector<Refusal>{
            {"", ":", "empty"},
            {kObjPoints, ":", "3 vertices and no faces"},
-           {"Dear reader,\nhello\n", ":", "not a PLY, OBJ, OFF or STL"},
+           {"Dear reader,\nhello\n", ":", "not PLY, OBJ, OFF, STL"},
            {"0.5 1 2\n0.5 2 3\n", ", line 1:", "point cloud"},
            {"PK\3\4....", ":", "zip archive"},
            {kObjPoints + "f 1 2 4\nf 1 2 3\n", ", line 4:", "index 4 is out of range"},
