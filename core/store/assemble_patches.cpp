@@ -14,7 +14,7 @@ namespace {
 constexpr double kBucketShare = 0.1;
 constexpr double kGroupShare = 0.15;
 /// What assembling a patch allocates.
-constexpr size_t kTaskBytesPerFace = 136;
+constexpr size_t kTaskBytesPerFace = 160;
 constexpr size_t kTaskBytesPerVertex = 16;
 
 struct RoutedFace {
@@ -69,9 +69,12 @@ struct RankedSide {
   uint32_t place;  ///< 3 × face + its number in a `LocalMesh`.
 };
 
-/// Two passes of a radix sort, by `to` and then by `from`. Fills `lengths` by place.
+/// What tells twins apart: the length, and then the serial number.
+using SideKind = std::pair<float, uint32_t>;
+
+/// Two passes of a radix sort, by `to` and then by `from`. Fills `kinds` by place.
 std::unique_ptr<RankedSide[]> sort_sides(std::span<const FinishedFace> faces, const Ranks& ranks,
-                                         std::span<float> lengths) {
+                                         std::span<SideKind> kinds) {
   std::vector<std::array<uint32_t, 3>> corners(faces.size());  // In rising order.
   std::vector<uint32_t> next_from(ranks.count() + 1);
   std::vector<uint32_t> next_to(ranks.count() + 1);
@@ -84,7 +87,7 @@ std::unique_ptr<RankedSide[]> sort_sides(std::span<const FinishedFace> faces, co
           size_t{rank[(i + 1) % 3] < rank[i]} + size_t{rank[(i + 2) % 3] < rank[i]};
       corners[f][below] = rank[i];
       // Opposite the least corner is side 1, opposite the middle side 2, opposite the greatest 0.
-      lengths[3 * f + (below + 1) % 3] = faces[f].lengths[i];
+      kinds[3 * f + (below + 1) % 3] = {faces[f].lengths[i], faces[f].serials[i]};
       next_from[rank[i] + 1] += 2 - below;
       next_to[rank[i] + 1] += below;
     }
@@ -92,25 +95,25 @@ std::unique_ptr<RankedSide[]> sort_sides(std::span<const FinishedFace> faces, co
   std::partial_sum(next_from.begin(), next_from.end(), next_from.begin());
   std::partial_sum(next_to.begin(), next_to.end(), next_to.begin());
 
-  const auto by_to = std::make_unique_for_overwrite<RankedSide[]>(lengths.size());
+  const auto by_to = std::make_unique_for_overwrite<RankedSide[]>(kinds.size());
   for (uint32_t place = 0; const auto& [p, q, r] : corners) {
     by_to[next_to[q]++] = {p, q, place++};
     by_to[next_to[r]++] = {q, r, place++};
     by_to[next_to[r]++] = {p, r, place++};
   }
-  auto sorted = std::make_unique_for_overwrite<RankedSide[]>(lengths.size());
-  for (size_t i = 0; i < lengths.size(); ++i) sorted[next_from[by_to[i].from]++] = by_to[i];
+  auto sorted = std::make_unique_for_overwrite<RankedSide[]>(kinds.size());
+  for (size_t i = 0; i < kinds.size(); ++i) sorted[next_from[by_to[i].from]++] = by_to[i];
   return sorted;
 }
 
-/// Sorts all sides by their ends and lengths, and makes an edge of each run of equal ones.
+/// Sorts all sides by their ends and kinds, and makes an edge of each run of equal ones.
 LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
-  std::vector<float> lengths(3 * faces.size());
-  const auto storage = sort_sides(faces, ranks, lengths);
-  const std::span sides(storage.get(), lengths.size());
+  std::vector<SideKind> kinds(3 * faces.size());
+  const auto storage = sort_sides(faces, ranks, kinds);
+  const std::span sides(storage.get(), kinds.size());
   const auto ends = [](const RankedSide& side) { return uint64_t{side.from} << 32U | side.to; };
   const auto key = [&](const RankedSide& side) {
-    return std::pair(ends(side), lengths[side.place]);
+    return std::pair(ends(side), kinds[side.place]);
   };
 
   // Without branches: a side begins a new edge half the time.
@@ -120,7 +123,7 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
   uint32_t edges = 0;
   const auto number_edges = [&] {
     bool in_order = true;
-    std::pair<uint64_t, float> last;
+    std::pair<uint64_t, SideKind> last;
     edges = 0;
     for (uint32_t i = 0; i < sides.size(); ++i) {
       const auto next = key(sides[i]);
@@ -148,7 +151,7 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
     const RankedSide& side = sides[firsts[e]];
     mesh.from[e] = ranks.local(side.from);
     mesh.to[e] = ranks.local(side.to);
-    mesh.length[e] = lengths[side.place];
+    mesh.length[e] = kinds[side.place].first;
   }
   return mesh;
 }

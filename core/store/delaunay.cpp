@@ -59,8 +59,8 @@ bool circle_crosses(const Vector& a, const Vector& b, const Vector& c, double en
 
 }  // namespace
 
-DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done)
-    : faces_(faces), regions_done_(regions_done), flips_left_(kMostFlipsPerFace * faces.size()) {
+DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done, EdgeSerials& serials)
+    : faces_(faces), regions_done_(regions_done), serials_(serials), flips_left_(kMostFlipsPerFace * faces.size()) {
   glue();
 }
 
@@ -74,9 +74,8 @@ void DelaunayPart::glue() {
       const uint64_t least = std::min(corners[(i + 1) % 3], corners[(i + 2) % 3]);
       const uint64_t key = ends[s] =
           least << 32U | std::max(corners[(i + 1) % 3], corners[(i + 2) % 3]);
-      // Flips can join two vertices twice; the lengths tell those edges apart.
       const uint32_t first = edges.find_or_add(s, 8 * least, key, [&](uint32_t other) {
-        return ends[other] == key && side(other).length == face.sides[i].length;
+        return ends[other] == key && side(other).serial() == face.sides[i].serial();
       });
       face.sides[i].mate = s;
       std::swap(face.sides[i].mate, side(first).mate);
@@ -137,8 +136,8 @@ void DelaunayPart::try_flip(uint32_t s) {
   apex(bd) = apex(s);
   move_side(ad, s);
   move_side(bc, t);
-  side(bc) = {length, ad};
-  side(ad) = {length, bc};
+  side(ad) = side(bc) = serials_.make(length, ad);
+  side(ad).mate = bc;
   suspects_.insert(suspects_.end(), {s, t, ac, bd});
 }
 
@@ -183,11 +182,12 @@ void DelaunayPart::split(uint32_t s, StoreId middle) {
     ++side(t).depth;
 
     const auto added = static_cast<uint32_t>(3 * faces_.size());
-    faces_.push_back({{apex(t), middle, b}, {side(t), Side{}, Side{spoke, bc}}});
+    faces_.push_back({{apex(t), middle, b}, {side(t), Side{}, serials_.make(spoke, bc)}});
     side(added).length = length - first_part;
     side(added).mate = side(t).mate == s ? first_new : added + 3;
     move_side(bc, added + 1);
-    side(bc) = {spoke, added + 2};
+    side(bc) = side(added + 2);
+    side(bc).mate = added + 2;
     apex(ac) = middle;
     suspects_.insert(suspects_.end(), {ac, bc, added + 1});
     flips_left_ += kMostFlipsPerFace;
@@ -251,7 +251,7 @@ void DelaunayPart::take_finished(bool borders_wait,
   std::vector<uint32_t> at_risk(faces_.size());
   for (uint32_t s = 0; s < count; ++s) {
     if (!is_closed(s)) {
-      if (side(s).open_until != Side::kSealed) mark_disks_across(s, at_risk);
+      if (side(s).sealed == 0) mark_disks_across(s, at_risk);
     } else if (borders_wait && !has_two_faces(s) && wants_split(s)) {
       mark_disks_across(s, at_risk);
       for (uint32_t t = side(s).mate; t != s; t = side(t).mate) mark_disks_across(t, at_risk);
@@ -261,7 +261,7 @@ void DelaunayPart::take_finished(bool borders_wait,
     // Once for each run of waiting faces that follows a finished one round an edge.
     if (at_risk[side(s).mate / 3] == 0 || at_risk[s / 3] != 0) continue;
     for (uint32_t t = side(s).mate; at_risk[t / 3] != 0; t = side(t).mate) {
-      side(t).open_until = Side::kSealed;
+      side(t).sealed = 1;
     }
   }
   size_t kept = 0;

@@ -19,7 +19,7 @@ class DelaunayPart {
   static constexpr size_t kBytesPerFace = sizeof(Face) + 56;
 
   /// Glues the faces along their edges. Edges that are open after `regions_done` stay as they are.
-  DelaunayPart(std::vector<Face>& faces, uint32_t regions_done);
+  DelaunayPart(std::vector<Face>& faces, uint32_t regions_done, EdgeSerials& serials);
 
   void flip_edges();
 
@@ -36,7 +36,7 @@ class DelaunayPart {
   [[nodiscard]] const Side& side(uint32_t s) const { return faces_[s / 3].sides[s % 3]; }
   /// The corner opposite side `s`.
   StoreId& apex(uint32_t s) { return faces_[s / 3].corners[s % 3]; }
-  [[nodiscard]] bool is_closed(uint32_t s) const { return side(s).open_until <= regions_done_; }
+  [[nodiscard]] bool is_closed(uint32_t s) const { return side(s).sealed == 0 && side(s).open_until() <= regions_done_; }
   [[nodiscard]] bool has_two_faces(uint32_t s) const;
   [[nodiscard]] double cosine_opposite(uint32_t s) const;
   [[nodiscard]] bool wants_split(uint32_t s) const;
@@ -52,6 +52,7 @@ class DelaunayPart {
 
   std::vector<Face>& faces_;
   uint32_t regions_done_;
+  EdgeSerials& serials_;
   uint64_t flips_left_;
   std::vector<uint32_t> suspects_;  // Sides beside a change, to be tested again.
 };

@@ -32,7 +32,7 @@ void InterfaceFlipper::add(const Face& face) {
 
 void InterfaceFlipper::settle(uint32_t regions_done) {
   regions_done_ = regions_done;
-  DelaunayPart part(faces_, regions_done);
+  DelaunayPart part(faces_, regions_done, serials_);
   part.flip_edges();
   // After an overflow, an edge with one face here may have another among the finished.
   if (!overflowed_) {
@@ -52,7 +52,7 @@ void InterfaceFlipper::give_up() {
         "the faces between patches outgrew the memory budget, so some edges stay unflipped and "
         "distances across obtuse faces may be less accurate; a larger --memory avoids this");
   }
-  DelaunayPart(faces_, regions_done_).flip_edges();
+  DelaunayPart(faces_, regions_done_, serials_).flip_edges();
   for (const Face& face : faces_) finished_.push(finish(face));
   faces_.clear();
 }

@@ -29,6 +29,7 @@ class InterfaceFlipper {
   Workspace& work_;
   io::Grant grant_;
   std::vector<Face> faces_;
+  EdgeSerials serials_{EdgeSerials::kInterfaces};
   uint32_t first_steiner_;
   uint32_t next_steiner_;
   uint32_t regions_done_ = 0;

@@ -10,7 +10,10 @@ namespace isofront {
 
 /// A patch numbers its own vertices in store order, and then its halo, also in store order. Its
 /// edges are sorted by their ends' store ids and then by length, so all patches agree on the order
-/// of the edges that they share.
+/// of the edges that they share, and they list the faces that they share in the same order too.
+///
+/// Two sides are the same edge exactly if they have the same number. Before format 3, twins of equal
+/// length were taken for one edge of four faces.
 struct PatchMesh {
   LocalMesh mesh;
   Indices exports;

@@ -250,7 +250,8 @@ class Triangulator {
       measure(patch.finished.emplace_back(finish(face)), patch.quality);
     };
     if (!delaunay_) return (void)std::ranges::for_each(faces, keep);
-    DelaunayPart part(faces, 0);
+    EdgeSerials serials(EdgeSerials::kPatch);
+    DelaunayPart part(faces, 0, serials);
     part.flip_edges();
     part.take_finished(true, keep);
     patch.collar.assign(faces.begin(), faces.end());

@@ -10,7 +10,7 @@
 
 namespace isofront::io {
 
-inline constexpr uint32_t kFormatVersion = 2;
+inline constexpr uint32_t kFormatVersion = 3;
 
 /// Where a block lies. It is compressed exactly if it is stored in fewer bytes than it has.
 struct BlockEntry {

@@ -98,6 +98,47 @@ TEST(Store, IsDelaunayAcrossAllInterfacesAndKeepsItsArea) {
   EXPECT_GT(store.patches().count(), store.first_steiner_patch());
 }
 
+/// Overlapping copies of a lens. Both its sheets flip to an edge between the same two vertices.
+Mesh thin_spindles(uint32_t count) {
+  Mesh mesh;
+  for (uint32_t i = 0; i < count; ++i) {
+    // A closed, flat lens over a rhombus, whose two sheets both have the long diagonal.
+    Mesh lens{{{-4, 0, 0}, {4, 0, 0}, {0, -1, 0}, {0, 1, 0}, {-3, 0, 0.1}, {3, 0, 0.1}, {-3, 0, -0.1},
+               {3, 0, -0.1}},
+              {}};
+    for (const uint32_t a : {4U, 6U}) {
+      for (const uint32_t rim : {2U, 3U}) {
+        lens.triangles.insert(lens.triangles.end(), {{0, a, rim}, {a, a + 1, rim}, {a + 1, 1, rim}});
+      }
+    }
+    append(mesh, moved(lens, [&](auto& p) { p[0] += 0.5 * i; }));
+  }
+  return mesh;
+}
+
+TEST(Store, KeepsTwinEdgesApartWithinAndAcrossPatches) {
+  for (const uint32_t count : {1, 40}) {
+    Streamed streamed(thin_spindles(count), true);
+    const MeshStore& store = *streamed.cache.store;
+    EXPECT_EQ(store.info().nonmanifold_edges, 0);
+    io::Pager pager(streamed.work.budget());
+    auto meshes = store.patches().meshes(pager);
+    uint32_t twins = 0;
+    for (PieceId p = 0; p < store.patches().count(); ++p) {
+      const auto patch = meshes.read(p);
+      const LocalMesh& local = patch.mesh;
+      const std::vector<uint32_t> faces = faces_per_edge(local);
+      for (size_t e = 0; e < local.edges(); ++e) {
+        if (local.from[e] >= store.patches()[p].owned) continue;
+        EXPECT_EQ(faces[e], 2);
+        twins += e > 0 && local.from[e] == local.from[e - 1] && local.to[e] == local.to[e - 1] &&
+                 local.length[e] == local.length[e - 1];
+      }
+    }
+    EXPECT_EQ(twins, count);
+  }
+}
+
 class StreamedAdmm : public testing::TestWithParam<unsigned> {};
 INSTANTIATE_TEST_SUITE_P(, StreamedAdmm, testing::Values(0, 1, 2, 10));
 
