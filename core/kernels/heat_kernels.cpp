@@ -213,7 +213,7 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
 
 uint32_t sweep_heat(const Stencil& shared_stencil, const Fans& fans,
                     const HeatParameters& shared_parameters, const HeatState& shared_state,
-                    float horizon) {
+                    float horizon, uint32_t most_rows) {
   // Local copies, so that the compiler need not reload them after each store.
   const Stencil stencil = shared_stencil;
   const HeatParameters parameters = shared_parameters;
@@ -224,13 +224,17 @@ uint32_t sweep_heat(const Stencil& shared_stencil, const Fans& fans,
     const auto due_from = [&](uint32_t lane) HWY_ATTR {
       return bits_of(hn::Le(hn::LoadU(d, &state.due[first]), hn::Set(d, horizon))) >> lane << lane;
     };
-    for (uint32_t due = due_from(0); due != 0; ++updated) {
+    for (uint32_t due = due_from(0); due != 0;) {
       const uint32_t lane = std::countr_zero(due);
-      state.due[first + lane] = kCold;
-      const uint16_t stretched = stencil.stretched[first + lane];
-      if (stretched != UINT16_MAX) relax(stencil, state, parameters.sharpness, first + lane);
-      if (stretched != 0) relax_stretched(fans, stretched, state.phi, first + lane);
-      announce(stencil, parameters, state, first + lane);
+      const uint32_t tile = first + lane;
+      if (HWY_LIKELY(stencil.row_starts[tile + 1] - stencil.row_starts[tile] <= most_rows)) {
+        state.due[tile] = kCold;
+        const uint16_t stretched = stencil.stretched[tile];
+        if (stretched != UINT16_MAX) relax(stencil, state, parameters.sharpness, tile);
+        if (stretched != 0) relax_stretched(fans, stretched, state.phi, tile);
+        announce(stencil, parameters, state, tile);
+        ++updated;
+      }
       // Looking again would wait for this tile's result, so do that only when nothing else is
       // known.
       due &= due - 1;
@@ -261,8 +265,8 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
 }
 
 uint32_t sweep_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
-                    const HeatState& state, float horizon) {
-  return HWY_DYNAMIC_DISPATCH(sweep_heat)(stencil, fans, parameters, state, horizon);
+                    const HeatState& state, float horizon, uint32_t most_rows) {
+  return HWY_DYNAMIC_DISPATCH(sweep_heat)(stencil, fans, parameters, state, horizon, most_rows);
 }
 
 }  // namespace isofront

@@ -36,8 +36,9 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
                    uint32_t first_tile, uint32_t end_tile);
 
 /// One Gauss-Seidel sweep in level order over the tiles that are due at or below `horizon`. A
-/// tile's vertices are updated together, and then announced. Returns how many tiles it updated.
+/// tile's vertices are updated together, and then announced. Tiles of more than `most_rows` stay
+/// due. Returns how many tiles it updated.
 uint32_t sweep_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
-                    const HeatState& state, float horizon);
+                    const HeatState& state, float horizon, uint32_t most_rows = UINT32_MAX);
 
 }  // namespace isofront

@@ -112,9 +112,7 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
   const auto storage = sort_sides(faces, ranks, kinds);
   const std::span sides(storage.get(), kinds.size());
   const auto ends = [](const RankedSide& side) { return uint64_t{side.from} << 32U | side.to; };
-  const auto key = [&](const RankedSide& side) {
-    return std::pair(ends(side), kinds[side.place]);
-  };
+  const auto key = [&](const RankedSide& side) { return std::pair(ends(side), kinds[side.place]); };
 
   // Without branches: a side begins a new edge half the time.
   LocalMeshData mesh;

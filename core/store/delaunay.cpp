@@ -60,7 +60,10 @@ bool circle_crosses(const Vector& a, const Vector& b, const Vector& c, double en
 }  // namespace
 
 DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done, EdgeSerials& serials)
-    : faces_(faces), regions_done_(regions_done), serials_(serials), flips_left_(kMostFlipsPerFace * faces.size()) {
+    : faces_(faces),
+      regions_done_(regions_done),
+      serials_(serials),
+      flips_left_(kMostFlipsPerFace * faces.size()) {
   glue();
 }
 

@@ -36,7 +36,9 @@ class DelaunayPart {
   [[nodiscard]] const Side& side(uint32_t s) const { return faces_[s / 3].sides[s % 3]; }
   /// The corner opposite side `s`.
   StoreId& apex(uint32_t s) { return faces_[s / 3].corners[s % 3]; }
-  [[nodiscard]] bool is_closed(uint32_t s) const { return side(s).sealed == 0 && side(s).open_until() <= regions_done_; }
+  [[nodiscard]] bool is_closed(uint32_t s) const {
+    return side(s).sealed == 0 && side(s).open_until() <= regions_done_;
+  }
   [[nodiscard]] bool has_two_faces(uint32_t s) const;
   [[nodiscard]] double cosine_opposite(uint32_t s) const;
   [[nodiscard]] bool wants_split(uint32_t s) const;

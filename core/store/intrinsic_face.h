@@ -63,9 +63,10 @@ struct FinishedFace {
 
 inline FinishedFace finish(const Face& face) {
   const auto& [a, b, c] = face.sides;
-  return {face.corners,
-          {static_cast<float>(a.length), static_cast<float>(b.length), static_cast<float>(c.length)},
-          {a.serial(), b.serial(), c.serial()}};
+  return {
+      face.corners,
+      {static_cast<float>(a.length), static_cast<float>(b.length), static_cast<float>(c.length)},
+      {a.serial(), b.serial(), c.serial()}};
 }
 
 }  // namespace isofront

@@ -12,8 +12,8 @@ namespace isofront {
 /// edges are sorted by their ends' store ids and then by length, so all patches agree on the order
 /// of the edges that they share, and they list the faces that they share in the same order too.
 ///
-/// Two sides are the same edge exactly if they have the same number. Before format 3, twins of equal
-/// length were taken for one edge of four faces.
+/// Two sides are the same edge exactly if they have the same number. Before format 3, twins of
+/// equal length were taken for one edge of four faces.
 struct PatchMesh {
   LocalMesh mesh;
   Indices exports;

@@ -20,6 +20,9 @@ constexpr double kSharpness = 1.2;
 constexpr float kTolerance = 0.09F;
 /// Longer strides waste updates on heat that is not settled, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
+/// A vertex with more neighbours is a hub, and waits until the others have settled. The heat creeps
+/// round a fan's rim a vertex per sweep, and to update the hub each time takes quadratic time.
+constexpr uint32_t kHubRows = 64;
 
 /// By the values' bits, whose order is the same and whose minimum the compiler will vectorise.
 float least_of(std::span<const float> values) {
@@ -68,8 +71,10 @@ class Diffusion final : public FrontStage {
     });
     const auto limit = static_cast<float>(std::min(horizon, kCold / 2.0));
     uint64_t tiles = 0;
-    while (const uint32_t swept = sweep_heat(stencil, fans, parameters_, state, limit))
-      tiles += swept;
+    for (uint32_t swept = 1; swept > 0; tiles += swept) {
+      swept = sweep_heat(stencil, fans, parameters_, state, limit, kHubRows);
+      if (swept == 0) swept = sweep_heat(stencil, fans, parameters_, state, limit);
+    }
     updates_ += tiles * kTile;
 
     Wakes wakes;

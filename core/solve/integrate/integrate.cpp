@@ -12,7 +12,6 @@ class DistanceRule {
  public:
   using Value = double;
   static constexpr double kUnknown = -1;
-  static constexpr bool kLastPass = true;
 
   struct Mean {
     double sum = 0;
@@ -43,8 +42,8 @@ class DistanceRule {
   };
 
   DistanceRule(const LevelStream& blocks, LogHeat& heat, UpwindIncrements& increments,
-               const DistanceSink& sink)
-      : blocks_(blocks), phi_(*heat.phi), increments_(increments.pages()), sink_(sink) {
+               SlopeLimit& limit)
+      : blocks_(blocks), phi_(*heat.phi), increments_(increments.pages()), limit_(limit) {
     for (PieceId b = 0; b < blocks.count(); ++b) seeds_ += blocks[b].sources;
   }
 
@@ -52,8 +51,8 @@ class DistanceRule {
                              std::span<const double> /*distances*/) const {
     return {increments_.read(b), phi, static_cast<uint32_t>(blocks_[b].own_slots()), seeds_ > 1};
   }
-  void finish(std::span<const FileId> ids, std::span<const double> distances) const {
-    sink_(ids, distances);
+  void finish(PieceId b, const Indices& exports, std::span<const double> distances) const {
+    limit_.add(b, exports, distances);
   }
   [[nodiscard]] std::vector<io::ScratchPages*> pages() const { return {&phi_, &increments_}; }
 
@@ -61,7 +60,7 @@ class DistanceRule {
   const LevelStream& blocks_;
   io::PagedField<float>& phi_;
   io::PagedField<float>& increments_;
-  const DistanceSink& sink_;
+  SlopeLimit& limit_;
   uint64_t seeds_ = 0;
 };
 
@@ -109,10 +108,15 @@ void UpwindIncrements::add(const FittedBlock& block) {
 
 void integrate_upwind(PagedStream& levels, LogHeat& heat, UpwindIncrements& increments,
                       const DistanceSink& sink) {
-  levels.scheduler.work().begin_stage("integrate", levels.blocks.count());
+  levels.scheduler.work().begin_stage("integrate", 2 * levels.blocks.count());
   heat.mail.reset();
-  DistanceRule rule(levels.blocks, heat, increments, sink);
+  SlopeLimit limit(levels, sink);
+  DistanceRule rule(levels.blocks, heat, increments, limit);
   UpwindPass(levels, *heat.phi, rule).run();
+  Wakes all;
+  for (PieceId b = 0; b < levels.blocks.count(); ++b)
+    all.add(b, levels.blocks[b].first_level * double{levels.blocks[b].mean_length});
+  limit.enforce(all);
 }
 
 }  // namespace isofront

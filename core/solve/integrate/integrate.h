@@ -3,6 +3,7 @@
 #pragma once
 
 #include "core/solve/admm/edge_fit.h"
+#include "core/solve/integrate/slope_limit.h"
 
 namespace isofront {
 
@@ -21,9 +22,6 @@ class UpwindIncrements {
   PagedStream& levels_;
   Field<float> pages_;
 };
-
-/// Receives a finished block's distances, in the store's unit. Called from any thread.
-using DistanceSink = std::function<void(std::span<const FileId>, std::span<const double>)>;
 
 /// Consumes φ and the increments, block by block.
 void integrate_upwind(PagedStream& levels, LogHeat& heat, UpwindIncrements& increments,

@@ -19,7 +19,6 @@ class LabelRule {
  public:
   using Value = Origin;
   static constexpr Origin kUnknown{};
-  static constexpr bool kLastPass = false;
 
   class Mean {
    public:
@@ -67,10 +66,10 @@ class LabelRule {
     };
   }
 
-  void finish(std::span<const FileId> ids, std::span<const Origin> origins) const {
-    std::vector<int32_t> labels(origins.size());
-    std::ranges::transform(origins, labels.begin(), &Origin::first);
-    sink_(ids, labels);
+  void finish(PieceId b, const Indices& /*exports*/, std::span<const Origin> origins) const {
+    std::vector<int32_t> labels(levels_.blocks[b].owned);
+    std::ranges::transform(origins.first(labels.size()), labels.begin(), &Origin::first);
+    sink_(levels_.ids.read(b).ids, labels);
   }
 
   static std::vector<io::ScratchPages*> pages() { return {}; }

@@ -13,11 +13,10 @@ namespace isofront {
 /// A `Rule` says what the values are:
 ///
 ///   Value, kUnknown               the value's type, and what no vertex gets
-///   kLastPass                     whether the stream is needed no more after it
 ///   Mean                          add(weight, value) takes each neighbour; the weight is in
 ///                                 proportion to w·(φ(v) − φ(j)), and 0 unless j is upwind
 ///   open(block, phi, values)      returns a function (slot, Mean) → Value
-///   finish(ids, values)           takes a finished block's own values, from any thread
+///   finish(block, exports, values)  takes a finished block's values, from any thread
 ///   pages()                       the fields that the rule consumes, block by block
 template <class Rule>
 class UpwindPass final : public FrontStage {
@@ -48,8 +47,8 @@ class UpwindPass final : public FrontStage {
   Wakes visit(PieceId b, double /*horizon*/) override {
     Wakes wakes = settle(b);
     if (left_[b] > 0) return wakes;
-    rule_.finish(levels_.ids.read(b).ids, values_->read(b).first(levels_.blocks[b].owned));
-    Rule::kLastPass ? levels_.drop(b) : levels_.stencils.retire(b);
+    rule_.finish(b, levels_.stencils.read(b).exports, values_->read(b));
+    levels_.stencils.retire(b);
     for (io::ScratchPages* pages : consumed_) pages->release(b);
     return wakes;
   }

@@ -1,0 +1,111 @@
+#include "core/solve/integrate/slope_limit.h"
+
+#include <algorithm>
+#include <queue>
+
+#include "core/geometry/group_by.h"
+
+namespace isofront {
+
+/// Dijkstra's algorithm within a block, from the ends of the edges that break the inequality.
+class SlopeLimit::Lowering final : public FrontStage {
+ public:
+  explicit Lowering(SlopeLimit& limit) : limit_(limit), levels_(limit.levels_) {}
+
+  Wakes visit(PieceId b, double /*horizon*/) override {
+    const BlockInfo& info = levels_.blocks[b];
+    const auto distances = limit_.distances_->write(b);
+    limit_.mail_.receive(b, distances.subspan(info.own_slots()));
+    Wakes wakes;
+    std::vector<uint32_t> lowered;
+    std::vector<uint8_t> wakes_neighbour(info.owned);
+    lower(levels_.meshes.read(b).mesh, info, distances, lowered, wakes_neighbour);
+    if (lowered.empty()) return wakes;
+
+    limit_.mail_.send(b, levels_.stencils.read(b).exports, distances,
+                      [&](PieceId neighbour, uint32_t slot, float /*sent*/) {
+                        if (wakes_neighbour[slot] != 0) wakes.add(neighbour, distances[slot]);
+                      });
+    const auto block = levels_.ids.read(b);
+    std::vector<FileId> ids;
+    std::vector<double> values;
+    for (const uint32_t slot : lowered) {
+      ids.push_back(block.ids[slot]);
+      values.push_back(distances[slot]);
+    }
+    limit_.sink_(ids, values);
+    return wakes;
+  }
+
+  [[nodiscard]] double stride(PieceId b) const override {
+    return kStrideEdges * levels_.blocks[b].mean_length;
+  }
+  [[nodiscard]] size_t footprint(PieceId b) const override {
+    return levels_.meshes.footprint(b) + limit_.distances_->footprint(b);
+  }
+  void prefetch(PieceId /*b*/) override {}  // A suspect's neighbours are seldom needed.
+
+ private:
+  /// About the width of a block.
+  static constexpr double kStrideEdges = 128;
+  using Entry = std::pair<float, uint32_t>;
+
+  /// Lists the own slots that fall, and marks those that leave a vertex of the halo too far.
+  static void lower(const LocalMesh& mesh, const BlockInfo& info, std::span<float> distances,
+                    std::vector<uint32_t>& lowered, std::span<uint8_t> wakes_neighbour) {
+    std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+    const auto offer = [&](uint32_t near, uint32_t far, float length) {
+      const float bound = distances[near] + length;
+      if (!exceeds(distances[far], bound)) return;
+      if (far >= info.owned) {
+        if (near < info.owned) wakes_neighbour[near] = 1;
+        return;
+      }
+      distances[far] = bound;
+      queue.emplace(bound, far);
+    };
+    for (size_t e = 0; e < info.inner_edges; ++e) {
+      offer(mesh.from[e], mesh.to[e], mesh.length[e]);
+      offer(mesh.to[e], mesh.from[e], mesh.length[e]);
+    }
+    if (queue.empty()) return;
+
+    // End 2e of an edge is its first, and 2e + 1 its second.
+    const auto vertex = [&](uint32_t end) { return (end % 2 == 0 ? mesh.from : mesh.to)[end / 2]; };
+    const Groups ends = group_by(first_numbers(2 * size_t{info.inner_edges}), info.slots(), vertex);
+    while (!queue.empty()) {
+      const auto [distance, slot] = queue.top();
+      queue.pop();
+      if (distance > distances[slot]) continue;
+      lowered.push_back(slot);
+      for (const uint32_t end : ends[slot]) offer(slot, vertex(end ^ 1U), mesh.length[end / 2]);
+    }
+  }
+
+  SlopeLimit& limit_;
+  PagedStream& levels_;
+};
+
+SlopeLimit::SlopeLimit(PagedStream& levels, const DistanceSink& sink)
+    : levels_(levels),
+      sink_(sink),
+      distances_(levels.field<float>([](const BlockInfo& block) { return block.slots(); })),
+      mail_(levels.scheduler, kVertices, -1.0F) {}
+
+void SlopeLimit::add(PieceId b, const Indices& exports, std::span<const double> distances) {
+  const auto own = distances.first(levels_.blocks[b].owned);
+  {
+    const auto kept = distances_->write(b);
+    std::ranges::transform(own, kept.begin(), [](double d) { return static_cast<float>(d); });
+    mail_.send(b, exports, kept);
+  }
+  distances_->retire(b);
+  sink_(levels_.ids.read(b).ids, own);
+}
+
+void SlopeLimit::enforce(const Wakes& suspects) {
+  Lowering lowering(*this);
+  levels_.scheduler.advance(lowering, suspects);
+}
+
+}  // namespace isofront
