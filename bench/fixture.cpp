@@ -1,6 +1,6 @@
 #include "bench/fixture.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <cstdlib>

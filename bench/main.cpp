@@ -1,5 +1,5 @@
 // The `isofront-bench` command.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cerrno>
 #include <optional>

@@ -1,6 +1,6 @@
 #include "bench/results.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/memory/budget.h"
 #include "tools/cli/summary.h"

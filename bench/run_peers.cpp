@@ -1,6 +1,7 @@
 #include "bench/run_peers.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstdlib>

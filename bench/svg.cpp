@@ -1,6 +1,6 @@
 #include "bench/svg.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bench/json.h"
 

@@ -1,5 +1,5 @@
 // `isofront-peer`, the process in which `isofront-bench` runs the in-memory solvers.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <chrono>
 #include <csignal>

@@ -1,6 +1,6 @@
 #include "core/api/overwrite_check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/system/file.h"
 #include "isofront/error.h"

@@ -3,7 +3,7 @@
 // are known only by a hash: when two collide they are searched as one, which is still right.
 #include "core/ingest/close_pairs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

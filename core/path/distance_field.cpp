@@ -1,6 +1,6 @@
 #include "core/path/distance_field.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "core/path/field_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

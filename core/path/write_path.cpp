@@ -1,6 +1,6 @@
 #include "core/path/write_path.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/fields/write_distances.h"
 #include "io/system/staging.h"

@@ -1,6 +1,6 @@
 #include "core/render/picture.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 

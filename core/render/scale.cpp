@@ -1,6 +1,6 @@
 #include "core/render/scale.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

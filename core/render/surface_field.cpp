@@ -1,6 +1,6 @@
 #include "core/render/surface_field.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "core/sources/locate_sources.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // The output is written from first byte to last: each record is worked out from its place.
 #include "core/subdivide/subdivide.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

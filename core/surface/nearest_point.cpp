@@ -1,6 +1,6 @@
 #include "core/surface/nearest_point.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <tuple>

@@ -1,6 +1,6 @@
 #include "io/blocks/block_file.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

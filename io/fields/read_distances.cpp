@@ -1,6 +1,6 @@
 #include "io/fields/read_distances.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "io/fields/write_distances.h"
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

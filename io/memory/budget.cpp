@@ -1,6 +1,6 @@
 #include "io/memory/budget.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "isofront/error.h"
 

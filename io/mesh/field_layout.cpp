@@ -1,7 +1,7 @@
 // VTU and VTP are described under "XML File Formats" in VTK's documentation.
 #include "io/mesh/field_layout.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cstring>

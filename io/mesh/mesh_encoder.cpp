@@ -1,6 +1,6 @@
 #include "io/mesh/mesh_encoder.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <charconv>

@@ -1,6 +1,7 @@
 #include "io/mesh/output_formats.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>

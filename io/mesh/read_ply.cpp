@@ -1,6 +1,6 @@
 // A PLY file's data. One interpreter takes the values of either encoding; runs of binary vertices
 // and triangles, which have a fixed size, go round it.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

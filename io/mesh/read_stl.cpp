@@ -1,5 +1,5 @@
 // STL (3D Systems, "StereoLithography Interface Specification"), as text or binary.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "io/text/lines.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

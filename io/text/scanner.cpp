@@ -2,7 +2,7 @@
 // Where a long or continued line makes the guess wrong, the chunk is lexed again in its turn.
 #include "io/text/scanner.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <vector>

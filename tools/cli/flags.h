@@ -1,7 +1,7 @@
 // What the two programs' command lines share. CLI11 is slow to compile: include this sparingly.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <functional>

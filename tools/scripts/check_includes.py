@@ -53,6 +53,14 @@ def included_folders(source: Path) -> Iterator[tuple[int, str]]:
             yield number, PUBLIC if folder == "isofront" else folder
 
 
+def missing_fmt_headers(text: str) -> Iterator[str]:
+    """What the oldest fmt forgives and the newest does not."""
+    if "<fmt/core.h>" in text:
+        yield "include <fmt/format.h>, since <fmt/core.h> has no fmt::format from fmt 12.2 on"
+    if "fmt::join" in text and "<fmt/ranges.h>" not in text:
+        yield "include <fmt/ranges.h>, which has fmt::join from fmt 11 on"
+
+
 def faults(root: Path) -> Iterator[str]:
     by_folder: dict[str, list[Path]] = {}
     for top in ("bench", "core", "io", "tools"):
@@ -67,6 +75,8 @@ def faults(root: Path) -> Iterator[str]:
         if len({source.stem for source in sources}) > MOST_SOURCES:
             yield f"{folder}: holds more than {MOST_SOURCES} sources; split it"
         for source in sources:
+            for advice in missing_fmt_headers(source.read_text(encoding="utf-8")):
+                yield f"{folder}/{source.name}: {advice}"
             for number, other in included_folders(source):
                 if not may_include(folder, other):
                     yield f"{folder}/{source.name}:{number}: {folder} may not include {other}"

@@ -1,7 +1,7 @@
 // Standard containers within the budget.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory_resource>
 

@@ -4,7 +4,7 @@
 // last.
 #include "core/solve/heat/gauss_seidel.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

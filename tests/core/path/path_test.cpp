@@ -1,5 +1,5 @@
 // Shortest paths: their lengths against geometry, and every segment against the input's faces.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include <algorithm>

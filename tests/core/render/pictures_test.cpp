@@ -1,6 +1,6 @@
 // The out-of-core paths of `render` and of mesh results. tests/python/ reads their files as users
 // do.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 #include <png.h>

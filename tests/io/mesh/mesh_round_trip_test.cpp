@@ -1,5 +1,5 @@
 // Random meshes, written here from each format's specification, read back bit for bit.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 #include <unistd.h>
