@@ -88,6 +88,16 @@ def test_missing_dependencies_are_named_with_their_command(folder: Path) -> None
     assert "sudo apt-get install libpng-dev libtbb-dev\n" in result.stderr
 
 
+def test_a_library_that_is_too_old_is_named_with_its_version(folder: Path) -> None:
+    (folder / "libhwy.pc").write_text("Name: libhwy\nDescription: Highway\nVersion: 0.16.0\n")
+    least = ["-DISOFRONT_TESTS=OFF", "-DISOFRONT_BENCH=OFF"]
+    command = ["cmake", "-S", str(ROOT), "-B", str(folder / "tree"), "-G", "Ninja", *least]
+    variables = os.environ | {"PKG_CONFIG_PATH": str(folder)}
+    result = subprocess.run(command, env=variables, capture_output=True, text=True, check=False)
+    assert result.returncode != 0
+    assert "Highway is 0.16.0, but must be 1.0 or later" in result.stderr
+
+
 @pytest.mark.skipif("ISOFRONT_WHEEL" not in os.environ, reason="ISOFRONT_WHEEL names no wheel")
 def test_the_wheel_works_in_a_new_environment(folder: Path) -> None:
     venv = folder / "venv"

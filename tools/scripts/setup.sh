@@ -38,7 +38,10 @@ install_missing() {
   # One broken third-party source fails the update, although the install may still work.
   "${as_root[@]}" apt-get update -qq >&2 || true
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
-    apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2 </dev/null
+    apt-get install -qq -y --no-install-recommends "${missing[@]}" >&2 </dev/null && return
+  echo "Could not install them. Releases before Debian 12 and Ubuntu 24.04 lack some;" \
+    "docs/building.md says how to build there." >&2
+  return 1
 }
 
 # Installs the named PyPI packages into build/venv.
