@@ -53,4 +53,18 @@ if(program_tests)
   endif()
 endif()
 
+# The pager and the scheduler under the thread sanitizer. All the code that they run is compiled
+# again for it, which is why it is kept small.
+set(raced core/runtime io/blocks io/memory io/system)
+list(TRANSFORM raced REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1/*.cpp")
+file(GLOB raced CONFIGURE_DEPENDS ${raced})
+add_executable(isofront-race-tests EXCLUDE_FROM_ALL
+  ${raced} core/runtime/scheduler_test.cpp io/blocks/pager_test.cpp)
+target_compile_options(isofront-race-tests PRIVATE -fsanitize=thread -O0 -g1)
+target_link_options(isofront-race-tests PRIVATE -fsanitize=thread)
+target_include_directories(isofront-race-tests
+  PRIVATE $<TARGET_PROPERTY:isofront_io,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(isofront-race-tests PRIVATE Boost::iostreams fmt::fmt GTest::gmock
+  GTest::gtest_main PkgConfig::xxhash PkgConfig::zstd TBB::tbb)
+
 add_subdirectory(fuzz)
