@@ -1,6 +1,8 @@
 // Polylines as GeoJSON, in the raster's own map coordinates, so that they lie exactly over it.
 // For WGS 84 that is RFC 7946. Any other system is named in the "crs" member of GeoJSON 2008,
 // which GDAL reads.
+#include <fmt/ranges.h>
+
 #include "io/external/spill_cursor.h"
 #include "io/polylines/text_output.h"
 #include "io/raster/georeference.h"

@@ -1,4 +1,6 @@
 // Polylines as Wavefront OBJ: for each, a comment and a group that give its value, and one "l".
+#include <fmt/ranges.h>
+
 #include "io/external/spill_cursor.h"
 #include "io/polylines/text_output.h"
 

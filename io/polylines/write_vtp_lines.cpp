@@ -1,4 +1,6 @@
 // Polylines as VTK's XML poly data, in text, with their values as cell data.
+#include <fmt/ranges.h>
+
 #include "io/external/spill_cursor.h"
 #include "io/polylines/text_output.h"
 #include "io/xml/parse_xml.h"
