@@ -44,7 +44,7 @@ std::array<io::File, 4> open_files(const io::Path& directory) {
 
 }  // namespace
 
-Cache Cache::open(const io::Path& directory) {
+CacheFiles CacheFiles::open(const io::Path& directory) {
   auto [as_read, patches, scales, levels] = open_files(directory);
   auto as_read_file = std::make_unique<AsReadFile>(std::move(as_read));
   auto store = std::make_unique<MeshStore>(
@@ -53,7 +53,7 @@ Cache Cache::open(const io::Path& directory) {
   return {std::move(store), std::move(stream)};
 }
 
-void Cache::check_replaceable(const io::Path& path) {
+void CacheFiles::check_replaceable(const io::Path& path) {
   std::error_code error;
   if (!fs::exists(path, error)) return;
   const auto refuse = [&](const std::string& why) {
@@ -73,18 +73,18 @@ void Cache::check_replaceable(const io::Path& path) {
   if (error) io::throw_system_error("list", path.string(), error.value());
 }
 
-bool Cache::has_stream_for(const Sources& sources) const {
+bool CacheFiles::has_stream_for(const Sources& sources) const {
   if (!stream) return false;
   const Sources& own = stream->sources();
   return sources.empty() || (sources.boundary == own.boundary && sources.vertices == own.vertices &&
                              sources.points == own.points);
 }
 
-uint64_t Cache::least_memory(const Sources& sources) const {
+uint64_t CacheFiles::least_memory(const Sources& sources) const {
   return Workspace::memory_for(least_budget(sources), list_bytes(sources));
 }
 
-size_t Cache::least_budget(const Sources& sources) const {
+size_t CacheFiles::least_budget(const Sources& sources) const {
   size_t budget = 0;
   if (stream) budget = least_solve_budget(*stream) + Seeds::least_budget(stream->sources());
   if (!has_stream_for(sources)) {
@@ -94,15 +94,15 @@ size_t Cache::least_budget(const Sources& sources) const {
   return table_bytes() + FileOrder::least_budget(store->vertices()) + budget;
 }
 
-uint64_t Cache::list_bytes(const Sources& sources) const {
+uint64_t CacheFiles::list_bytes(const Sources& sources) const {
   return stream ? source_list_bytes(sources, stream->sources()) : source_list_bytes(sources);
 }
 
-size_t Cache::table_bytes() const {
+size_t CacheFiles::table_bytes() const {
   return store->table_bytes() + (stream ? stream->table_bytes() : 0);
 }
 
-void Cache::verify(Workspace& work) const {
+void CacheFiles::verify(Workspace& work) const {
   const PatchFile& patches = store->patches();
   const io::Grant tables = work.budget().take(table_bytes(), "tables");
   io::Pager pager(work.budget());  // It has no capacity, so it keeps no block.
@@ -141,7 +141,7 @@ Forecast forecast_solve(uint64_t vertices, const Sources& sources) {
   return {stream + rest, kUnknownStreamFactor * stream + rest + point_seeds + margin};
 }
 
-CacheInfo describe(const Cache& cache, const LevelStream& stream) {
+CacheInfo describe(const CacheFiles& cache, const LevelStream& stream) {
   const io::BlockFile& kept = cache.stream ? cache.stream->file() : stream.file();
   return {.format_version = kept.version(),
           .compression =

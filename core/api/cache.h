@@ -7,12 +7,12 @@ namespace isofront {
 
 inline constexpr std::array kCacheFileNames = {kAsReadName, kPatchName, kScaleName, kStreamName};
 
-struct Cache {
+struct CacheFiles {
   std::unique_ptr<MeshStore> store;
   std::unique_ptr<LevelStream> stream;  ///< A temporary cache may have none.
 
   /// Opens all files at once, so that replacing the directory does not disturb a solve.
-  static Cache open(const io::Path& directory);
+  static CacheFiles open(const io::Path& directory);
   /// Throws unless `path` is absent, empty, or holds nothing but a cache's files.
   static void check_replaceable(const io::Path& path);
 
@@ -40,6 +40,6 @@ struct Forecast {
 Forecast forecast_solve(uint64_t vertices, const Sources& sources);
 
 /// The cache's figures, with the sources and the levels of `stream`.
-CacheInfo describe(const Cache& cache, const LevelStream& stream);
+CacheInfo describe(const CacheFiles& cache, const LevelStream& stream);
 
 }  // namespace isofront

@@ -15,7 +15,7 @@ Report with_stages(Report report, Workspace& work) {
   return report;
 }
 
-Report report_on(const Cache& cache) {
+Report report_on(const CacheFiles& cache) {
   return {cache.store->info(), describe(cache, *cache.stream)};
 }
 
@@ -25,21 +25,21 @@ io::Path temporary_directory() {
   return error ? "." : directory;
 }
 
-Cache temporary_cache(const MeshInput& mesh, const Sources& sources,
-                      const PreprocessOptions& options, const SolveOptions& solve_options,
-                      Workspace& work) {
+CacheFiles temporary_cache(const MeshInput& mesh, const Sources& sources,
+                           const PreprocessOptions& options, const SolveOptions& solve_options,
+                           Workspace& work) {
   return make_cache(mesh, sources, options, temporary_files(work), work.scratch().directory, work,
-                    std::isfinite(solve_options.max_distance));
+                    std::isfinite(solve_options.max_distance) || !solve_options.cost.empty());
 }
 
 Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& sources,
                    const PreprocessOptions& options, const Resources& resources) {
-  Cache::check_replaceable(cache);
+  CacheFiles::check_replaceable(cache);
   io::StagedDirectory staged(cache);
   Workspace work(resources, staged.parent(), {}, source_list_bytes(sources));
   const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name), true); };
   Report report = report_on(make_cache(mesh, sources, options, create, staged.parent(), work));
-  Cache::check_replaceable(cache);  // Somebody may have put files there meanwhile.
+  CacheFiles::check_replaceable(cache);  // Somebody may have put files there meanwhile.
   staged.commit();
   return with_stages(std::move(report), work);
 }
@@ -54,7 +54,7 @@ Distances distance(const MeshView& mesh, const Sources& sources,
     throw UsageError("distances in memory take no label file and no layout");
   }
   Workspace work(resources, temporary_directory(), {}, source_list_bytes(sources));
-  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  const CacheFiles cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   Distances result;
   result.values.reserve(cache.store->vertices());
   if (solve_options.labels) result.labels.reserve(cache.store->vertices());
@@ -81,7 +81,7 @@ Report solve(const io::Path& cache, const io::Path& output, const Sources& sourc
              const SolveOptions& options, const Resources& resources) {
   check_query(sources, options);
   ResultFiles::check(output, options);
-  const Cache opened = Cache::open(cache);
+  const CacheFiles opened = CacheFiles::open(cache);
   Workspace::require_memory(resources.memory, opened.least_memory(sources));
   Workspace work(resources, io::directory_of(output), {}, opened.list_bytes(sources));
   return with_stages(solve_cache(opened, output, sources, options, work), work);
@@ -93,7 +93,7 @@ Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
   check_query(sources, solve_options);
   ResultFiles::check(output, solve_options);
   Workspace work(resources, io::directory_of(output), {}, source_list_bytes(sources));
-  const Cache cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
+  const CacheFiles cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   return with_stages(solve_cache(cache, output, or_first_vertex(sources), solve_options, work),
                      work);
 }
@@ -108,10 +108,10 @@ Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Reso
   return with_stages(report, work);
 }
 
-Report inspect_cache(const io::Path& cache) { return report_on(Cache::open(cache)); }
+Report inspect_cache(const io::Path& cache) { return report_on(CacheFiles::open(cache)); }
 
 Report inspect_cache(const io::Path& cache, const Resources& resources) {
-  const Cache opened = Cache::open(cache);
+  const CacheFiles opened = CacheFiles::open(cache);
   const uint64_t for_lists = Workspace::memory_for(0, opened.list_bytes({}));
   if (for_lists > Workspace::kLeastMemory) Workspace::require_memory(resources.memory, for_lists);
   Report report = report_on(opened);
@@ -124,7 +124,7 @@ Report inspect_cache(const io::Path& cache, const Resources& resources) {
 }
 
 Report verify(const io::Path& cache, const Resources& resources) {
-  const Cache opened = Cache::open(cache);
+  const CacheFiles opened = CacheFiles::open(cache);
   Workspace::require_memory(resources.memory, opened.least_memory({}));
   Workspace work(resources, cache, {}, opened.list_bytes({}));
   work.begin_stage("verify");

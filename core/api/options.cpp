@@ -15,11 +15,12 @@ namespace {
 template <class T>
 struct Conversion {
   using Held = std::conditional_t<std::is_enum_v<T>, ChoiceIndex, T>;
-  static constexpr OptionKind kKind = std::is_same_v<T, bool>       ? OptionKind::kSwitch
-                                      : std::is_same_v<T, unsigned> ? OptionKind::kCount
-                                      : std::is_same_v<T, double>   ? OptionKind::kNumber
-                                      : std::is_enum_v<T>           ? OptionKind::kChoice
-                                                                    : OptionKind::kPath;
+  static constexpr OptionKind kKind = std::is_same_v<T, bool>           ? OptionKind::kSwitch
+                                      : std::is_same_v<T, unsigned>     ? OptionKind::kCount
+                                      : std::is_same_v<T, double>       ? OptionKind::kNumber
+                                      : std::is_enum_v<T>               ? OptionKind::kChoice
+                                      : std::is_same_v<T, VertexValues> ? OptionKind::kValues
+                                                                        : OptionKind::kPath;
 
   static OptionValue to_value(const T& member) { return static_cast<Held>(member); }
   static T from_value(const OptionValue& value) { return static_cast<T>(std::get<Held>(value)); }
@@ -76,6 +77,8 @@ constexpr auto kOptions = std::to_array<Option>({
      "", "Flip no edges; obtuse triangles then cost accuracy"},
     {OptionGroup::kMesh, "compress", "--compress", bind_field<&PreprocessOptions::compression>(),
      "none|zstd", "How the cache's blocks are stored"},
+    {OptionGroup::kMesh, "mask", "--mask", bind_field<&PreprocessOptions::mask>(),
+     "FILE", "A value per vertex, or a label; those with 0 are removed with their faces"},
 
     {OptionGroup::kSolver, "method", "--method", bind_field<&SolveOptions::method>(),
      "auto|heat|wavefront", "auto, the default, chooses for the mesh"},
@@ -85,6 +88,8 @@ constexpr auto kOptions = std::to_array<Option>({
     {OptionGroup::kSolver, "exact", "--exact", bind_field<&SolveOptions::exact>(),
      "", "The exact polyhedral distance, to rounding. Implies wavefront"},
 
+    {OptionGroup::kHeat, "cost", "--cost", bind_field<&SolveOptions::cost>(),
+     "FILE", "A cost per unit length at each vertex, such as 1 / speed; inf is a barrier"},
     {OptionGroup::kHeat, "preset", "--preset", bind_field<&SolveOptions::preset>(),
      "default|paper", "paper is the method as Tao et al. print it"},
     {OptionGroup::kHeat, "params", "--params", bind_field<&Settings::parameter_file>(),

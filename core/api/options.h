@@ -25,12 +25,17 @@ struct Settings {
 /// The place of a name among an option's choices, which is also the value of its enumerator.
 enum class ChoiceIndex : size_t {};
 
+/// The same file or the same memory.
+inline bool operator==(const VertexValues& a, const VertexValues& b) {
+  return a.file == b.file && a.values.data() == b.values.data();
+}
+
 /// `std::monostate` is an optional field that is not set.
-using OptionValue =
-    std::variant<std::monostate, bool, unsigned, double, ChoiceIndex, std::filesystem::path>;
+using OptionValue = std::variant<std::monostate, bool, unsigned, double, ChoiceIndex,
+                                 std::filesystem::path, VertexValues>;
 
 /// Which alternative of `OptionValue` an option holds.
-enum class OptionKind { kSwitch, kCount, kNumber, kChoice, kPath };
+enum class OptionKind { kSwitch, kCount, kNumber, kChoice, kPath, kValues };
 
 /// A command or a Python function takes whole groups.
 enum class OptionGroup {

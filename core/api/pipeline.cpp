@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/api/settings.h"
+#include "core/ingest/mask.h"
 #include "core/store/regions.h"
 #include "core/stream/build_stream.h"
 
@@ -56,6 +57,9 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
   const Forecast later = forecast ? forecast(vertices) : Forecast();
   work.forecast_budget(later.enough);
   work.require_budget(std::max(least_region_budget(vertices), later.least));
+  if (!options.mask.empty()) {
+    apply_mask(spilled, read_mask(options.mask, vertices, work), "the mask is 0", work);
+  }
 
   // Only now is the size known for every format. The spills are part of the scratch already.
   const uint64_t size = (vertices + triangles) / 3;
@@ -71,12 +75,12 @@ const Sources& or_first_vertex(const Sources& sources) {
   return sources.empty() ? kFirstVertex : sources;
 }
 
-Cache make_cache(const MeshInput& mesh, const Sources& sources, const PreprocessOptions& options,
-                 const CreateBlocks& create, const io::Path& directory, Workspace& work,
-                 bool without_stream) {
+CacheFiles make_cache(const MeshInput& mesh, const Sources& sources,
+                      const PreprocessOptions& options, const CreateBlocks& create,
+                      const io::Path& directory, Workspace& work, bool without_stream) {
   const Sources& chosen = or_first_vertex(sources);
   const auto forecast = [&](uint64_t vertices) { return forecast_solve(vertices, chosen); };
-  Cache cache{store_mesh(mesh, chosen, options, create, directory, work, forecast), nullptr};
+  CacheFiles cache{store_mesh(mesh, chosen, options, create, directory, work, forecast), nullptr};
   warn_of_ignored_faces(cache.store->info(), work);
   warn_of_cracks(cache.store->info(), work.resources());
   if (without_stream) return cache;

@@ -1,7 +1,7 @@
 // Preprocessing and solving, on a workspace that the caller provides.
 #pragma once
 
-#include "core/api/cache.h"
+#include "core/api/costed_surface.h"
 #include "core/export/file_order.h"
 
 namespace isofront {
@@ -23,20 +23,24 @@ void warn_of_cracks(const MeshInfo& info, const Resources& resources);
 const Sources& or_first_vertex(const Sources& sources);
 
 /// Builds the store, warns of ignored faces, and builds the level stream. Pass `without_stream` for
-/// a temporary cache that is solved once within a radius.
-Cache make_cache(const MeshInput& mesh, const Sources& sources, const PreprocessOptions& options,
-                 const CreateBlocks& create, const io::Path& directory, Workspace& work,
-                 bool without_stream = false);
+/// a temporary cache that is solved once within a radius, or with a cost.
+CacheFiles make_cache(const MeshInput& mesh, const Sources& sources,
+                      const PreprocessOptions& options, const CreateBlocks& create,
+                      const io::Path& directory, Workspace& work, bool without_stream = false);
 
 /// Throws `UsageError` for sources or options that are wrong whatever the mesh.
 void check_query(const Sources& sources, const SolveOptions& options);
 
 /// Solves, from a temporary stream if the cache has none that suits, and hands `write` the results.
-Report solve_cache(const Cache& cache, const Sources& sources, const SolveOptions& options,
+Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
                    Workspace& work, const ResultSink& write);
 
+/// Likewise with a cost, which `surface` has laid on the `cache`.
+Report solve_with_cost(const CacheFiles& cache, const CostedSurface& surface,
+                       const SolveOptions& options, Workspace& work, const ResultSink& write);
+
 /// Likewise, but writes `output` and the labels' file.
-Report solve_cache(const Cache& cache, const io::Path& output, const Sources& sources,
+Report solve_cache(const CacheFiles& cache, const io::Path& output, const Sources& sources,
                    const SolveOptions& options, Workspace& work);
 
 }  // namespace isofront

@@ -40,7 +40,7 @@ Report render(const io::Path& surface, const io::Path& distances, const io::Path
   std::error_code ignored;
   const std::unique_ptr<MeshStore> store =
       is_directory(surface, ignored)
-          ? Cache::open(surface).store
+          ? CacheFiles::open(surface).store
           : store_mesh(surface, {}, {.delaunay = false}, temporary_files(work),
                        work.scratch().directory, work, forecast);
   work.require_budget(budget_to_draw(options, store->table_bytes()));

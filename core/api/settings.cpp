@@ -71,6 +71,9 @@ void check_heat_options(const SolveOptions& options) {
         "heat sweeps, a heat tolerance and its check interval belong to the paper preset, since "
         "the default's heat always converges; add --preset paper, or leave them out");
   }
+  if (options.preset == Preset::kPaper && !options.cost.empty()) {
+    throw UsageError("the paper's method has no cost; leave out the cost or the paper preset");
+  }
   if (options.admm_iterations == 0 &&
       (options.admm_tolerance != 0 || options.cycle_constraints || options.source_constraints)) {
     throw UsageError(

@@ -26,7 +26,7 @@ void check_target(uint64_t vertex, uint64_t vertices) {
       vertex, vertices, vertices - 1));
 }
 
-FieldFile solve_field(const Cache& cache, const Sources& sources, SolveOptions options,
+FieldFile solve_field(const CacheFiles& cache, const Sources& sources, SolveOptions options,
                       Report& report, Workspace& work) {
   options.labels = false;
   options.label_file.clear();
@@ -76,7 +76,7 @@ void compare_with_field(double length, double value, const FieldFile& field, Pro
 
 }  // namespace
 
-GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sources,
+GeodesicPath find_path(const CacheFiles& cache, uint64_t vertex, const Sources& sources,
                        const io::Path& field_path, const SolveOptions& options, Workspace& work) {
   const MeshStore& store = *cache.store;
   check_target(vertex, store.vertices());
@@ -114,7 +114,7 @@ GeodesicPath shortest_path(const io::Path& cache, uint64_t vertex, const Sources
                            const io::Path& field, const SolveOptions& options,
                            const Resources& resources) {
   check_query(sources, options);
-  const Cache opened = Cache::open(cache);
+  const CacheFiles opened = CacheFiles::open(cache);
   const size_t least = field.empty() ? opened.least_budget(sources)
                                      : opened.least_budget({}) + Seeds::least_budget(sources);
   Workspace::require_memory(resources.memory,

@@ -6,7 +6,7 @@
 namespace isofront {
 
 /// Leaves the report's stages to the caller.
-GeodesicPath find_path(const Cache& cache, uint64_t vertex, const Sources& sources,
+GeodesicPath find_path(const CacheFiles& cache, uint64_t vertex, const Sources& sources,
                        const io::Path& field, const SolveOptions& options, Workspace& work);
 
 }  // namespace isofront

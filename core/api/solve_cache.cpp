@@ -61,14 +61,15 @@ void warn_of_unreached(const Report& report, const Workspace& work) {
 }
 
 /// Empty if the stream is of a ball that proves too small for the radius.
-std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream,
-                                   const SolveOptions& options, Workspace& work,
+std::optional<Report> solve_stream(const CacheFiles& cache, const LevelStream& stream,
+                                   const SolveOptions& options, const Costs* costs, Workspace& work,
                                    const ResultSink& write) {
   const MeshStore& store = *cache.store;
   const FileOrder::Labels labels = labels_for(stream.sources(), options);
   Report report{store.info(), describe(cache, stream)};
   report.method = Method::kHeat;
   FileOrder order(store, options.max_distance, labels, work);
+  if (costs != nullptr) order.scale_by(costs->unit());
   {
     const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
     PagedStream levels(stream, seeds, solve_task_bytes(stream), work);
@@ -83,8 +84,35 @@ std::optional<Report> solve_stream(const Cache& cache, const LevelStream& stream
     tally(distances, report);
     write(distances, names);
   });
-  if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
   return report;
+}
+
+Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
+                     const Costs* costs, Workspace& work, const ResultSink& write) {
+  const MeshStore& store = *cache.store;
+  work.require_budget(cache.least_budget(sources));
+  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
+  const uint64_t scratch = solve_scratch_per_vertex(options);
+  double reach = kEdgeDetour * options.max_distance / (costs != nullptr ? costs->unit() : 1);
+
+  if (costs == nullptr && cache.has_stream_for(sources) &&
+      fills_stream(*cache.stream, reach / store.summary().unit)) {
+    io::require_disk(work.scratch().directory, store.vertices() * scratch, "the solve");
+    return solve_stream(cache, *cache.stream, options, costs, work, write).value();
+  }
+  if (std::isinf(reach)) {
+    io::require_disk(work.scratch().directory, store.vertices() * (scratch + kStreamDiskPerVertex),
+                     "the solve");
+  }
+  for (;; reach *= 2) {
+    const auto stream = build_stream(store, sources.empty() ? cache.stream->sources() : sources,
+                                     temporary_files(work)(kStreamName),
+                                     store.summary().compressed != 0, work, reach, costs);
+    const io::Grant stream_tables = work.budget().take(stream->table_bytes(), "block tables");
+    if (auto report = solve_stream(cache, *stream, options, costs, work, write))
+      return std::move(*report);
+    reach = std::max(reach, store.summary().unit);
+  }
 }
 
 }  // namespace
@@ -94,34 +122,48 @@ void check_query(const Sources& sources, const SolveOptions& options) {
   check_sources({.points = sources.points}, 0);
 }
 
-Report solve_cache(const Cache& cache, const Sources& sources, const SolveOptions& options,
-                   Workspace& work, const ResultSink& write) {
-  const MeshStore& store = *cache.store;
-  check_sources(sources, store.vertices());
-  work.require_budget(cache.least_budget(sources));
-  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
-  const uint64_t scratch = solve_scratch_per_vertex(options);
-  double reach = kEdgeDetour * options.max_distance;
-
-  if (cache.has_stream_for(sources) && fills_stream(*cache.stream, reach / store.summary().unit)) {
-    io::require_disk(work.scratch().directory, store.vertices() * scratch, "the solve");
-    return solve_stream(cache, *cache.stream, options, work, write).value();
+Report solve_with_cost(const CacheFiles& cache, const CostedSurface& surface,
+                       const SolveOptions& options, Workspace& work, const ResultSink& write) {
+  const auto relabel = [&](std::span<const float> values, std::span<const int32_t> labels) {
+    constexpr size_t kRun = 4096;
+    std::array<int32_t, kRun> given{};
+    if (labels.empty()) return write(values, labels);
+    for (size_t first = 0; first < values.size(); first += kRun) {
+      const size_t count = std::min(kRun, values.size() - first);
+      std::ranges::transform(labels.subspan(first, count), given.begin(),
+                             [&](int32_t label) { return surface.given_label(label); });
+      write(values.subspan(first, count), std::span(given).first(count));
+    }
+  };
+  Report report =
+      solve_by_heat(surface.cache(), surface.sources(), options, &surface.costs(), work, relabel);
+  report.mesh = cache.store->info();
+  report.cache.sources = surface.given_sources();
+  if (std::isfinite(options.max_distance)) return report;
+  const uint64_t barriers = surface.list().barriers();
+  if (barriers == 0) {
+    warn_of_unreached(report, work);
+  } else if (report.unreached > barriers + report.mesh.unused_vertices) {
+    work.warn(fmt::format(
+        "{} of the {} vertices are at infinity: {} are barriers, and no source reaches the others",
+        report.unreached, report.mesh.vertices, barriers));
   }
-  if (std::isinf(reach)) {
-    io::require_disk(work.scratch().directory, store.vertices() * (scratch + kStreamDiskPerVertex),
-                     "the solve");
-  }
-  for (;; reach *= 2) {
-    const auto stream = build_stream(store, sources.empty() ? cache.stream->sources() : sources,
-                                     temporary_files(work)(kStreamName),
-                                     store.summary().compressed != 0, work, reach);
-    const io::Grant stream_tables = work.budget().take(stream->table_bytes(), "block tables");
-    if (auto report = solve_stream(cache, *stream, options, work, write)) return std::move(*report);
-    reach = std::max(reach, store.summary().unit);
-  }
+  return report;
 }
 
-Report solve_cache(const Cache& cache, const io::Path& output, const Sources& sources,
+Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
+                   Workspace& work, const ResultSink& write) {
+  check_sources(sources, cache.store->vertices());
+  if (!options.cost.empty()) {
+    work.require_budget(cache.least_budget(sources));
+    return solve_with_cost(cache, {cache, sources, options.cost, work}, options, work, write);
+  }
+  Report report = solve_by_heat(cache, sources, options, nullptr, work, write);
+  if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
+  return report;
+}
+
+Report solve_cache(const CacheFiles& cache, const io::Path& output, const Sources& sources,
                    const SolveOptions& options, Workspace& work) {
   ResultFiles::require_room(*cache.store, output, options, work);
   SolveOptions for_files = options;

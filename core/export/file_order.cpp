@@ -66,6 +66,7 @@ class FileOrder::Slice {
 FileOrder::FileOrder(const MeshStore& store, double max_distance, Labels labels, Workspace& work)
     : store_(store),
       work_(work),
+      unit_(store.summary().unit),
       max_distance_(max_distance),
       wanted_(labels),
       slice_bits_(std::countr_zero(slice_values(work.working_set(kOrderSliceShare)))),
@@ -82,10 +83,9 @@ size_t FileOrder::least_budget(uint64_t vertices) {
 }
 
 void FileOrder::add(std::span<const FileId> ids, std::span<const double> distances) {
-  const double unit = store_.summary().unit;
   const std::lock_guard lock(mutex_);
   for (size_t i = 0; i < ids.size(); ++i) {
-    const double distance = distances[i] * unit;
+    const double distance = distances[i] * unit_;
     if (ids[i] == FileIds::kSteiner || distance > max_distance_) continue;
     if (ids[i] == FileIds::kRim) {
       cut_short_ = true;

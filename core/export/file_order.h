@@ -23,6 +23,9 @@ class FileOrder {
 
   static size_t least_budget(uint64_t vertices);
 
+  /// Multiplies the distances that are added from now on.
+  void scale_by(double factor) { unit_ *= factor; }
+
   /// Both are thread-safe. `distances` are in the store's unit.
   void add(std::span<const FileId> ids, std::span<const double> distances);
   void add(std::span<const FileId> ids, std::span<const int32_t> labels);
@@ -43,6 +46,7 @@ class FileOrder {
 
   const MeshStore& store_;
   Workspace& work_;
+  double unit_;
   double max_distance_;
   Labels wanted_;
   unsigned slice_bits_;

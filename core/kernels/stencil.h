@@ -32,6 +32,8 @@ struct Stencil {
   std::span<const uint16_t> link_lanes;
   /// By own tile: the lanes that take φ from their `Fans`, and not from the heat.
   std::span<const uint16_t> stretched;
+  /// By slot, or empty. With a cost, `h` and the block's edge lengths are in its units already.
+  std::span<const float> cost;
 
   [[nodiscard]] uint32_t tiles() const { return static_cast<uint32_t>(row_starts.size() - 1); }
   [[nodiscard]] uint32_t slots() const { return tiles() * kTile; }

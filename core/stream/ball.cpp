@@ -21,8 +21,10 @@ constexpr double kStrideShare = 1.0 / 16;
 class BallSearch final : public FrontStage {
  public:
   BallSearch(const PatchFile& patches, io::PagedField<uint32_t>& levels,
-             io::PagedField<float>& distances, double reach, Scheduler& scheduler)
+             io::PagedField<float>& distances, double reach, const Costs* costs,
+             Scheduler& scheduler)
       : patches_(patches),
+        costs_(costs),
         levels_(levels),
         distances_(distances),
         reach_(static_cast<float>(std::min<double>(reach, std::numeric_limits<float>::max()))),
@@ -31,11 +33,7 @@ class BallSearch final : public FrontStage {
                    {[this](size_t p) {
                       return Adjacency::most_bytes(patches_, p, Adjacency::kWithLengths);
                     },
-                    [this](size_t p) {
-                      return Adjacency::build(meshes_.read(p), patches_[p].vertices(),
-                                              Adjacency::kWithLengths);
-                    },
-                    Adjacency::read}),
+                    [this](size_t p) { return build_adjacency(p); }, Adjacency::read}),
         mail_(scheduler, kVertices, kOutside) {}
 
   Wakes visit(PieceId p, double /*horizon*/) override {
@@ -87,7 +85,19 @@ class BallSearch final : public FrontStage {
   using Entry = std::pair<float, uint32_t>;
   using Queue = std::priority_queue<Entry, std::vector<Entry>, std::greater<>>;
 
+  io::Buffer build_adjacency(PieceId p) {
+    const auto stored = meshes_.read(p);
+    PatchMesh patch = stored;
+    std::vector<float> edge_costs;
+    if (costs_ != nullptr) {
+      edge_costs = costs_of_edges(patch.mesh, costs_->of_patch(p));
+      patch.mesh.length = edge_costs;
+    }
+    return Adjacency::build(patch, patches_[p].vertices(), Adjacency::kWithLengths);
+  }
+
   const PatchFile& patches_;
+  const Costs* costs_;
   io::PagedField<uint32_t>& levels_;
   io::PagedField<float>& distances_;
   float reach_;
@@ -99,9 +109,9 @@ class BallSearch final : public FrontStage {
 }  // namespace
 
 Ball::Ball(const PatchFile& patches, io::PagedField<uint32_t>& levels, const Wakes& sources,
-           double reach, Scheduler& scheduler)
+           double reach, const Costs* costs, Scheduler& scheduler)
     : distances_(scheduler.field<float>([&patches](size_t p) { return patches[p].vertices(); })) {
-  BallSearch search(patches, levels, *distances_, reach, scheduler);
+  BallSearch search(patches, levels, *distances_, reach, costs, scheduler);
   scheduler.advance(search, sources);
 }
 

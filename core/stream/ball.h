@@ -4,6 +4,7 @@
 #include "core/runtime/scheduler.h"
 #include "core/store/as_read_file.h"
 #include "core/store/patch_file.h"
+#include "core/stream/costs.h"
 
 namespace isofront {
 
@@ -11,9 +12,10 @@ namespace isofront {
 /// faces' other corners are the ball's rim. It reads only the patches that it enters.
 class Ball {
  public:
-  /// The sources are the vertices of level 0 in the patches that `sources` wakes.
+  /// The sources are the vertices of level 0 in the patches that `sources` wakes. With `costs`, an
+  /// edge counts as long as it costs.
   Ball(const PatchFile& patches, io::PagedField<uint32_t>& levels, const Wakes& sources,
-       double reach, Scheduler& scheduler);
+       double reach, const Costs* costs, Scheduler& scheduler);
 
   /// A patch's `mesh` without what lies outside. Vertices keep their numbers, and edges their
   /// order.

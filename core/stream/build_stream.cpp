@@ -37,17 +37,18 @@ class LevelTally {
 };
 
 io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockWriter writer,
-                      bool compress, double reach, Workspace& work) {
+                      bool compress, double reach, const Costs* costs, Workspace& work) {
   const PatchFile& patches = store.patches();
   check_sources(sources, store.vertices());
   work.begin_stage("levels");
   std::vector<Seed> point_seeds = seeds_of_points(store, sources, work);
+  if (costs != nullptr) costs->weigh(point_seeds);
   work.expect(3 * patches.count());  // Finding the sources, the search, and the bands.
   const io::Grant seeds = work.budget().take(point_seeds.size() * sizeof(Seed), "the sources");
 
   Scheduler scheduler(patches.graph(), patches.task_bytes(kCutBlockTask), work);
-  const Levels found =
-      find_levels(store, sources, std::move(point_seeds), reach / store.summary().unit, scheduler);
+  const Levels found = find_levels(store, sources, std::move(point_seeds),
+                                   reach / store.summary().unit, costs, scheduler);
   const Field<uint32_t>& levels = found.of_patches;
   const Bands bands(patches, *levels, scheduler);
   const std::vector<BlockPlace>& places = bands.blocks();
@@ -74,15 +75,16 @@ io::File write_stream(const MeshStore& store, const Sources& sources, io::BlockW
     const auto mesh = meshes.read(p);
     const auto level = levels->read(p);
     const auto scale = scales.read(p);
+    const std::vector<float> cost = costs != nullptr ? costs->of_patch(p) : std::vector<float>();
     const auto with = [&](std::span<const FileId> ids) {
       const auto& ball = found.ball;
       if (!ball)
-        return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids}, compress);
+        return cut_block(bands, block, {patches, mesh.mesh, level, scale.h, ids, cost}, compress);
       std::vector<FileId> all(patches[p].owned, FileIds::kSteiner);
       std::ranges::copy(ids, all.begin());
       return cut_block(bands, block,
                        {patches, ball->crop(p, mesh.mesh).view(), level, scale.h,
-                        ball->mark_rim(p, std::move(all))},
+                        ball->mark_rim(p, std::move(all)), cost},
                        compress);
     };
     return p < store.first_steiner_patch() ? with(file_ids.read(p).ids) : with({});
@@ -124,9 +126,9 @@ size_t expected_stream_budget(uint64_t vertices) {
 
 std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
                                           io::BlockWriter writer, bool compress, Workspace& work,
-                                          double reach) {
+                                          double reach, const Costs* costs) {
   return std::make_unique<LevelStream>(
-      write_stream(store, sources, std::move(writer), compress, reach, work), store,
+      write_stream(store, sources, std::move(writer), compress, reach, costs, work), store,
       std::isfinite(reach));
 }
 

@@ -1,6 +1,7 @@
 // From the store and a set of sources to a level stream.
 #pragma once
 
+#include "core/stream/costs.h"
 #include "core/stream/level_stream.h"
 
 namespace isofront {
@@ -14,9 +15,11 @@ size_t least_stream_budget(const MeshStore& store, const Sources& sources);
 size_t expected_stream_budget(uint64_t vertices);
 
 /// One breadth-first search over the store, and one pass that cuts its patches into blocks. With a
-/// finite `reach`, in the mesh's units, the stream holds only that `Ball`.
+/// finite `reach`, in the mesh's units, the stream holds only that `Ball`. With `costs`, the
+/// stream's lengths and the `reach` are weighted by them.
 std::unique_ptr<LevelStream> build_stream(const MeshStore& store, const Sources& sources,
                                           io::BlockWriter writer, bool compress, Workspace& work,
-                                          double reach = std::numeric_limits<double>::infinity());
+                                          double reach = std::numeric_limits<double>::infinity(),
+                                          const Costs* costs = nullptr);
 
 }  // namespace isofront

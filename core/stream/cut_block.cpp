@@ -1,8 +1,10 @@
 #include "core/stream/cut_block.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/geometry/group_by.h"
+#include "core/stream/costs.h"
 #include "core/stream/front_order.h"
 #include "core/stream/stretched.h"
 
@@ -22,6 +24,12 @@ std::vector<uint32_t> select(size_t count, Test test) {
   }
   chosen.resize(size);
   return chosen;
+}
+
+float mean_of_lengths(std::span<const float> lengths) {
+  if (lengths.empty()) return 1;
+  const double total = std::accumulate(lengths.begin(), lengths.end(), 0.0);
+  return static_cast<float>(total / static_cast<double>(lengths.size()));
 }
 
 /// Vertices, edges and faces are numbered as in the patch, unless they are called slots or local.
@@ -44,14 +52,14 @@ class BlockCutter {
     number_halo();
     number_rim_edges();
     auto exports = collect_exports();
-    const LocalMeshData mesh = local_mesh();
-
-    std::vector<float> h(result_.info.slots(), 1);
-    for (const auto* vertices : {&own_, &halo_}) {
-      for (const uint32_t v : *vertices) h[slot_of_[v]] = patch_.h[v];
+    LocalMeshData mesh = local_mesh();
+    StencilData stencil(mesh.view(), result_.info.inner_edges, result_.info.own_slots() / kTile,
+                        by_slot(patch_.h));
+    if (!patch_.cost.empty()) {
+      stencil.apply_cost(by_slot(patch_.cost));
+      mesh.length = costs_of_edges(mesh.view(), stencil.cost);
     }
-    const StencilData stencil(mesh.view(), result_.info.inner_edges,
-                              result_.info.own_slots() / kTile, std::move(h));
+    result_.info.mean_length = mean_of_lengths(mesh.length);
     result_.info.fan_rows = fan_row_starts(stencil.view(), mesh.view()).back();
     std::vector<FileId> ids(own_.size(), FileIds::kSteiner);
     if (!patch_.ids.empty())
@@ -60,6 +68,7 @@ class BlockCutter {
     std::array<io::BlockBuilder, LevelStream::kParts> parts;
     stencil.write(parts[LevelStream::kStencil]);
     parts[LevelStream::kStencil].add_indices(exports.ranks[kVertices]);
+    if (!stencil.cost.empty()) parts[LevelStream::kStencil].add(stencil.cost);
     mesh.write(parts[LevelStream::kMesh]);
     parts[LevelStream::kMesh].add_indices(exports.ranks[kEdges]);
     parts[LevelStream::kIds].add(ids).add(result_.level_sizes);
@@ -70,6 +79,15 @@ class BlockCutter {
 
  private:
   [[nodiscard]] bool owns(uint32_t v) const { return block_of_[v] == block_; }
+
+  /// 1 in the padding.
+  [[nodiscard]] std::vector<float> by_slot(std::span<const float> by_vertex) const {
+    std::vector<float> values(result_.info.slots(), 1);
+    for (const auto* vertices : {&own_, &halo_}) {
+      for (const uint32_t v : *vertices) values[slot_of_[v]] = by_vertex[v];
+    }
+    return values;
+  }
 
   void choose_vertices() {
     const Range band = bands_.levels_of(place_.band);
@@ -199,14 +217,11 @@ class BlockCutter {
     local.from.resize(edges_.size());
     local.to.resize(edges_.size());
     local.length.resize(edges_.size());
-    double total = 0;
     for (size_t i = 0; i < edges_.size(); ++i) {
       local.from[i] = slot_of_[mesh_.from[edges_[i]]];
       local.to[i] = slot_of_[mesh_.to[edges_[i]]];
-      total += local.length[i] = mesh_.length[edges_[i]];
+      local.length[i] = mesh_.length[edges_[i]];
     }
-    result_.info.mean_length =
-        edges_.empty() ? 1 : static_cast<float>(total / static_cast<double>(edges_.size()));
     for (size_t side = 0; side < 3; ++side) {
       local.sides[side].resize(faces_.size());
       std::ranges::transform(faces_, local.sides[side].begin(),

@@ -13,6 +13,7 @@ struct LevelledPatch {
   std::span<const uint32_t> levels;
   std::span<const float> h;
   std::span<const FileId> ids;  ///< Empty for a patch of Steiner vertices.
+  std::span<const float> cost;  ///< Empty without a cost.
 };
 
 struct CutBlock {

@@ -41,7 +41,9 @@ struct BlockStencil {
   Indices exports;  ///< Slots.
 
   static BlockStencil read(io::BlockReader& reader) {
-    return {read_stencil(reader), reader.next_indices()};
+    BlockStencil block{read_stencil(reader), reader.next_indices()};
+    if (!reader.done()) block.stencil.cost = reader.next<float>();  // Only in a temporary stream.
+    return block;
   }
 };
 

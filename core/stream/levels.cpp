@@ -114,7 +114,7 @@ class LevelSearch final : public FrontStage {
 }  // namespace
 
 Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<Seed> point_seeds,
-                   double reach, Scheduler& scheduler) {
+                   double reach, const Costs* costs, Scheduler& scheduler) {
   const PatchFile& patches = store.patches();
   Levels levels{scheduler.field<uint32_t>([&patches](size_t p) { return patches[p].vertices(); })};
   Wakes woken;
@@ -126,7 +126,7 @@ Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<S
   };
   levels.point_seeds = locate_sources(store, sources, std::move(point_seeds), scheduler, start);
   if (std::isfinite(reach))
-    levels.ball.emplace(patches, *levels.of_patches, woken, reach, scheduler);
+    levels.ball.emplace(patches, *levels.of_patches, woken, reach, costs, scheduler);
   LevelSearch search(patches, levels, scheduler);
   scheduler.advance(search, woken);
   return levels;

@@ -20,6 +20,6 @@ struct Levels {
 
 /// `reach` is in the store's unit, along edges.
 Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<Seed> point_seeds,
-                   double reach, Scheduler& scheduler);
+                   double reach, const Costs* costs, Scheduler& scheduler);
 
 }  // namespace isofront

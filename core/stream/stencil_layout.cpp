@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/stream/costs.h"
 #include "core/stream/stretched.h"
 
 namespace isofront {
@@ -78,6 +79,19 @@ void StencilData::link_tiles_by_lane() {
   }
 }
 
+void StencilData::apply_cost(std::vector<float> by_slot) {
+  cost = std::move(by_slot);
+  for (size_t slot = 0; slot < h.size(); ++slot) h[slot] *= cost[slot];
+  const Stencil stencil = view();
+  for (uint32_t slot = 0; slot < stencil.own_slots(); ++slot) {
+    for (size_t e = stencil.first_entry(slot); e < stencil.end_entry(slot); e += kTile) {
+      if (weights[e] > 0 && cost_jumps(cost[slot], cost[neighbours[e]])) {
+        stretched[slot / kTile] |= 1U << slot % kTile;
+      }
+    }
+  }
+}
+
 void StencilData::write(io::BlockBuilder& builder) const {
   builder.add_record(own_tiles).add(row_starts).add_indices(neighbours).add(weights).add(h);
   builder.add(link_starts).add_indices(link_tiles).add(link_lanes).add(stretched);
@@ -90,13 +104,13 @@ Stencil read_stencil(io::BlockReader& reader) {
 }
 
 void check_stencil(const Stencil& s) {
-  io::require(s.row_starts.size() > size_t{s.own_tiles} + 1 &&
-                  std::ranges::is_sorted(s.row_starts) &&
-                  s.neighbours.size() == size_t{s.row_starts.back()} * kTile &&
-                  s.weights.size() == size_t{s.row_starts[s.own_tiles]} * kTile &&
-                  s.h.size() == s.slots() && s.stretched.size() == s.own_tiles &&
-                  s.neighbours.all_below(s.slots()),
-              "a stencil's rows do not fit");
+  io::require(
+      s.row_starts.size() > size_t{s.own_tiles} + 1 && std::ranges::is_sorted(s.row_starts) &&
+          s.neighbours.size() == size_t{s.row_starts.back()} * kTile &&
+          s.weights.size() == size_t{s.row_starts[s.own_tiles]} * kTile &&
+          s.h.size() == s.slots() && s.stretched.size() == s.own_tiles &&
+          (s.cost.empty() || s.cost.size() == s.slots()) && s.neighbours.all_below(s.slots()),
+      "a stencil's rows do not fit");
   size_t positive = 0;
   for (const float h : s.h) positive += h > 0 ? 1 : 0;
   io::require(positive == s.h.size(), "a vertex has no scale");

@@ -15,9 +15,11 @@ struct StencilData {
               std::vector<float> scales);
 
   [[nodiscard]] Stencil view() const {
-    return {own_tiles,   row_starts, neighbours, weights,  h,
-            link_starts, link_tiles, link_lanes, stretched};
+    return {own_tiles,   row_starts, neighbours, weights,   h,
+            link_starts, link_tiles, link_lanes, stretched, cost};
   }
+  /// Scales h, and makes the vertices stretched at which the cost jumps. The weights stay.
+  void apply_cost(std::vector<float> by_slot);
   void write(io::BlockBuilder& builder) const;
 
   uint32_t own_tiles;
@@ -29,6 +31,7 @@ struct StencilData {
   std::vector<uint32_t> link_tiles;
   std::vector<uint16_t> link_lanes;
   std::vector<uint16_t> stretched;
+  std::vector<float> cost;
 
  private:
   void link_tiles_by_lane();

@@ -1,6 +1,7 @@
 #include "core/stream/stretched.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace isofront {
 namespace {
@@ -9,6 +10,8 @@ namespace {
 /// many times that weighted by w, as on a grid of 2.3 : 1 cells. From there on the heat's speed
 /// varies by more than 10% with its direction.
 constexpr float kMostRatio = 1.3F;
+/// Keeps a base positive that rounding would close.
+constexpr double kLeastBaseShare = 1e-7;
 
 /// Calls `visit(slot, face, i)` for each corner i of a face that is a stretched vertex.
 template <class Visit>
@@ -19,6 +22,22 @@ void for_each_stretched_corner(const Stencil& stencil, const LocalMesh& mesh, Vi
       ++i;
     }
   }
+}
+
+/// The side opposite corner `i` of the triangle that has the costs of the two other sides for their
+/// lengths, and the true angle between them. The three sides' own costs need not form a triangle.
+float base_under_cost(const LocalMesh& mesh, std::span<const float> cost, size_t face, size_t i) {
+  const auto side_cost = [&](size_t k) -> double { return mesh.length[mesh.sides[k % 3][face]]; };
+  const auto length = [&](size_t k) {
+    const uint32_t e = mesh.sides[k % 3][face];
+    return 2 * side_cost(k) / (double{cost[mesh.from[e]]} + cost[mesh.to[e]]);
+  };
+  const double skew = length(i) - length(i + 2);
+  const double opening = std::max(0.0, length(i + 1) * length(i + 1) - skew * skew) /
+                         (length(i) * length(i + 2));  // 2 − 2·cos of the angle.
+  const double gap = side_cost(i) - side_cost(i + 2);
+  const double base = std::sqrt(gap * gap + opening * side_cost(i) * side_cost(i + 2));
+  return static_cast<float>(std::max(base, kLeastBaseShare * side_cost(i)));
 }
 
 }  // namespace
@@ -74,7 +93,8 @@ io::Buffer build_fans(const Stencil& stencil, const LocalMesh& mesh) {
     corners[1][entry] = mesh.corners(f)[(i + 2) % 3];
     lengths[0][entry] = mesh.length[mesh.sides[i][f]];
     lengths[1][entry] = mesh.length[mesh.sides[(i + 2) % 3][f]];
-    lengths[2][entry] = mesh.length[mesh.sides[(i + 1) % 3][f]];
+    lengths[2][entry] = stencil.cost.empty() ? mesh.length[mesh.sides[(i + 1) % 3][f]]
+                                             : base_under_cost(mesh, stencil.cost, f, i);
   });
   io::BlockBuilder builder;
   builder.add(starts).add_indices(corners[0]).add_indices(corners[1]);

@@ -3,7 +3,7 @@
 // Heat spreads evenly only where its decay length is at least that of all edges round a vertex, but
 // relaxes in few steps only where it is at most about that of the shortest. On needles no length
 // does both: a grid of 20 : 1 cells would come out 74% wrong. Such vertices take φ from their faces
-// by the eikonal equation instead.
+// by the eikonal equation instead, and so do those at which a cost jumps.
 #pragma once
 
 #include <vector>

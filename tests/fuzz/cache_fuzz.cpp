@@ -68,7 +68,7 @@ class Bench {
       fs::resize_file(directory_ / kCacheFileNames[i], files[i].size());
     }
     try {
-      const Cache cache = Cache::open(directory_);
+      const CacheFiles cache = CacheFiles::open(directory_);
       Workspace work(resources_, directory_, kPieces);
       if ((input[0] & 2U) != 0) cache.verify(work);
       Sources sources = (input[0] & 4U) != 0 ? Sources{{30}, (input[0] & 8U) != 0} : Sources{};

@@ -22,8 +22,9 @@ Solved solve_mesh(const Mesh& mesh, const Setup& setup) {
   resources.threads = setup.threads;
   resources.on_warning = [&](std::string_view text) { (solved.warnings += text) += '\n'; };
   Workspace work(resources, directory.path(), setup.granularity);
-  const Cache cache = make_cache(write_ply(directory / "mesh.ply", mesh), setup.sources,
-                                 setup.preprocess, temporary_files(work), directory.path(), work);
+  const CacheFiles cache =
+      make_cache(write_ply(directory / "mesh.ply", mesh), setup.sources, setup.preprocess,
+                 temporary_files(work), directory.path(), work);
   solved.report = solve_cache(cache, directory / "out.npy", {}, setup.solve, work);
   solved.report.stages = work.finish_stages();
   solved.distances = read_npy(directory / "out.npy");

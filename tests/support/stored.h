@@ -16,7 +16,7 @@ class Stored {
   TemporaryDirectory directory;
   std::string warnings;
   Workspace work;
-  Cache cache;
+  CacheFiles cache;
 };
 
 class Ruler {

@@ -29,6 +29,7 @@ OptionValue parse_option(const Option& option, std::string_view text) {
       return ChoiceIndex{parse_choice(option.flag, text, option.placeholder)};
     default:
       if (text.empty()) throw UsageError(fmt::format("{} is an empty name", option.flag));
+      if (option.field.kind == OptionKind::kValues) return VertexValues{text};
       return std::filesystem::path(text);
   }
 }

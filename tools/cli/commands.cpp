@@ -17,7 +17,8 @@ namespace {
 void check_paths(const Arguments& arguments) {
   std::vector inputs = arguments.files_of_sources();
   inputs.insert(inputs.end(),
-                {arguments.input, arguments.reference, arguments.field, arguments.parameter_file});
+                {arguments.input, arguments.reference, arguments.field, arguments.parameter_file,
+                 arguments.preprocess.mask.file, arguments.solve.cost.file});
   if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
   for (const auto& input : inputs) {
     require_apart(input, arguments.output);

@@ -1,5 +1,6 @@
 #include "tools/python/options.h"
 
+#include <nanobind/ndarray.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
@@ -10,6 +11,8 @@ namespace isofront::python {
 namespace {
 
 namespace nb = nanobind;
+
+using Values = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 /// isofront/_options.py has checked the type. A choice comes as its place among the names.
 OptionValue value_from(nb::handle value, OptionKind kind) {
@@ -24,6 +27,12 @@ OptionValue value_from(nb::handle value, OptionKind kind) {
       return ChoiceIndex{nb::cast<size_t>(value)};
     case OptionKind::kPath:
       return nb::cast<std::filesystem::path>(value);
+    case OptionKind::kValues:
+      // The package's `Options` keeps the array alive.
+      if (Values array; nb::try_cast(value, array, false)) {
+        return VertexValues{.values = {array.data(), array.size()}};
+      }
+      return VertexValues{nb::cast<std::filesystem::path>(value)};
   }
   return {};
 }
@@ -38,6 +47,8 @@ nb::object plain_value(const Settings& settings, std::string_view name) {
       return nb::cast(option.choices().at(static_cast<size_t>(value)));
     } else if constexpr (std::is_same_v<T, std::filesystem::path>) {
       return value.empty() ? nb::none() : nb::object(nb::str(nb::cast(value)));
+    } else if constexpr (std::is_same_v<T, VertexValues>) {
+      return value.file.empty() ? nb::none() : nb::object(nb::str(nb::cast(value.file)));
     } else {
       return nb::cast(value);
     }
@@ -60,7 +71,8 @@ void bind_table(nb::module_& module) {
       .value("count", OptionKind::kCount)
       .value("number", OptionKind::kNumber)
       .value("choice", OptionKind::kChoice)
-      .value("path", OptionKind::kPath);
+      .value("path", OptionKind::kPath)
+      .value("values", OptionKind::kValues);
   nb::enum_<OptionGroup>(module, "OptionGroup")
       .value("mesh", OptionGroup::kMesh)
       .value("solver", OptionGroup::kSolver)

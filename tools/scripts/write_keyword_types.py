@@ -9,7 +9,9 @@ from isofront import _keywords, _native
 HEAD = """\
 # Generated from the table of options by tools/scripts/write_keyword_types.py.
 from os import PathLike
-from typing import Literal, TypedDict"""
+from typing import Literal, TypedDict
+
+from numpy.typing import ArrayLike"""
 
 
 def type_of(option: _native.Option) -> str:
@@ -20,6 +22,7 @@ def type_of(option: _native.Option) -> str:
         "number": "float",
         "choice": f"Literal[{names}]",
         "path": "str | PathLike[str]",
+        "values": "str | PathLike[str] | ArrayLike",
     }
     return f"{types[option.kind.name]} | None"
 

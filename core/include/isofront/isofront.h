@@ -63,6 +63,15 @@ struct MeshView {
   std::span<const int64_t> triangles;  ///< Three 0-based corners each.
 };
 
+/// A value for each vertex, in the mesh's order: a `file`, or else `values` in memory, which must
+/// outlive the call. The file may be text, .npy, GIFTI, a GeoTIFF or a FreeSurfer label.
+struct VertexValues {
+  std::filesystem::path file;
+  std::span<const double> values;
+
+  [[nodiscard]] bool empty() const { return file.empty() && values.empty(); }
+};
+
 enum class Compression { kNone, kZstd };
 
 struct PreprocessOptions {
@@ -71,6 +80,8 @@ struct PreprocessOptions {
   std::optional<double> weld;
   /// Flips to the intrinsic Delaunay triangulation. Without it, obtuse triangles cost accuracy.
   bool delaunay = true;
+  /// Vertices with 0 are removed with their triangles. They keep their index, and get infinity.
+  VertexValues mask;
 };
 
 enum class Method {
@@ -131,6 +142,10 @@ struct SolveOptions {
   std::optional<double> tolerance;
   /// The exact polyhedral distance, to rounding.
   bool exact = false;
+
+  /// A positive cost per unit length, linear between the vertices; infinity is a barrier. The
+  /// result is then the least total cost, as is `max_distance`. It chooses the heat method.
+  VertexValues cost;
 
   /// The paper's settings.
   static SolveOptions paper() {

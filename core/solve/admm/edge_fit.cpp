@@ -4,12 +4,25 @@
 
 #include "core/kernels/edge_kernels.h"
 #include "core/solve/admm/edge_means.h"
+#include "core/stream/costs.h"
 
 namespace isofront {
 namespace {
 
 /// Keeps a mean defined on an edge whose faces all have a weight that underflows.
 constexpr float kNoWeight = 1e-20F;
+
+/// Where the cost jumps, a face's sides say nothing of its shape. Without weight it leaves φ's own
+/// differences, which come from the eikonal equation there.
+void ignore_cost_jumps(const LocalMesh& mesh, std::span<const float> cost,
+                       std::span<float> weights) {
+  if (cost.empty()) return;
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    const auto [p, q, r] = mesh.corners(f);
+    const auto [least, most] = std::minmax({cost[p], cost[q], cost[r]});
+    if (cost_jumps(least, most)) weights[f] = 0;
+  }
+}
 
 class LogHeatTargets final : public Targets {
  public:
@@ -57,6 +70,9 @@ class LogHeatTargets final : public Targets {
     edge_differences(mesh, phi, differences);
     Gradients faces{std::vector<float>(mesh.faces()), std::vector<float>(mesh.faces())};
     inverse_gradient_norms(mesh, differences, faces.inverse_norms, faces.weights);
+    if (levels_.blocks[b].fan_rows > 0) {
+      ignore_cost_jumps(mesh, levels_.stencils.read(b).stencil.cost, faces.weights);
+    }
     return faces;
   }
 

@@ -91,7 +91,8 @@ TEST_F(Faults, FailedPathKeepsTheOldOne) {
 TEST_F(Faults, FailedEvictionIsNeverAWrongResult) {
   const auto out_of_core = [&] {
     Workspace work({}, directory.path(), {64, 6, 32, 40 * io::kKiB});
-    const Cache pieces = make_cache(mesh, {}, {}, temporary_files(work), directory.path(), work);
+    const CacheFiles pieces =
+        make_cache(mesh, {}, {}, temporary_files(work), directory.path(), work);
     solve_cache(pieces, output, {}, {}, work);
   };
   EXPECT_GT(fail_each_operation(out_of_core), 200);

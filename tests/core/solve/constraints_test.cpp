@@ -128,7 +128,7 @@ class Fit final : public Targets {
 
   TemporaryDirectory directory_;
   Workspace work_;
-  Cache cache_;
+  CacheFiles cache_;
   Seeds seeds_;
   PagedStream levels_;
   Field<TreeNode> tree_;

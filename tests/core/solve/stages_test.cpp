@@ -24,7 +24,7 @@ struct Streamed {
 
   TemporaryDirectory directory;
   Workspace work{{}, directory.path(), kTiny};
-  Cache cache;
+  CacheFiles cache;
 };
 
 Mesh rolling_grid() {

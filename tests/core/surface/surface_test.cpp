@@ -97,7 +97,7 @@ TEST(Format, EveryVersionHasItsSurfaceItsQualityAndItsPoints) {
     SCOPED_TRACE(name);
     const TemporaryDirectory directory;
     Workspace work({}, directory.path());
-    const Cache cache = Cache::open(io::Path(ISOFRONT_TEST_DATA) / name);
+    const CacheFiles cache = CacheFiles::open(io::Path(ISOFRONT_TEST_DATA) / name);
     expect_holds(*cache.store, work, mesh);
     const MeshInfo info = measure_quality(*cache.store, work);
     EXPECT_THAT(info.quality,

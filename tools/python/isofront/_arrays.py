@@ -1,5 +1,6 @@
 """Arrays of any dtype and layout, converted without changing a value."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,18 @@ def as_points(name: str, values: ArrayLike) -> NDArray[np.float64]:
     return (
         points if points.shape[1] == 3 else np.ascontiguousarray(np.pad(points, [(0, 0), (0, 1)]))
     )
+
+
+def as_vertex_values(name: str, values: Any) -> NDArray[np.float64]:  # noqa: ANN401
+    """A mask or a cost. The rows of a raster follow each other."""
+    if not isinstance(values, np.ma.MaskedArray) or not np.ma.is_masked(values):
+        with suppress(ValueError):  # `as_numbers` names a ragged list.
+            if np.asarray(values).dtype == bool:
+                values = np.asarray(values, np.float64)
+    array = as_numbers(name, values)
+    if array.ndim == 0 or array.size == 0:
+        raise ValueError(f"{name} must have a value per vertex, not the shape {array.shape}")
+    return np.require(array.reshape(-1), np.float64, ["C", "A"])
 
 
 def as_mesh(vertices: ArrayLike, faces: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.int64]]:

@@ -2,15 +2,19 @@
 from os import PathLike
 from typing import Literal, TypedDict
 
+from numpy.typing import ArrayLike
+
 class Preparing(TypedDict, total=False):
     weld: float | None
     delaunay: bool | None
     compress: Literal["none", "zstd"] | None
+    mask: str | PathLike[str] | ArrayLike | None
 
 class Solving(TypedDict, total=False):
     method: Literal["auto", "heat", "wavefront"] | None
     tolerance: float | None
     exact: bool | None
+    cost: str | PathLike[str] | ArrayLike | None
     preset: Literal["default", "paper"] | None
     params: str | PathLike[str] | None
     formulation: Literal["edge", "face"] | None

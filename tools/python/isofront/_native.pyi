@@ -18,6 +18,7 @@ class OptionKind(enum.Enum):
     number = 2
     choice = 3
     path = 4
+    values = 5
 
 class OptionGroup(enum.Enum):
     mesh = 0

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_index_list, as_mask, as_numbers, as_points
+from ._arrays import as_index_list, as_mask, as_numbers, as_points, as_vertex_values
 from ._keywords import AnyPath, Progress
 from ._progress import ProgressLine
 from ._report import IsofrontWarning, Report, as_report
@@ -60,6 +60,10 @@ def convert(name: str, value: object, kind: type) -> Any:  # noqa: ANN401
 
 def _as_option(option: _native.Option, value: object) -> Any:  # noqa: ANN401
     """A choice becomes its place among the names. The library checks the ranges."""
+    if option.kind is _native.OptionKind.values:
+        if isinstance(value, str | bytes | os.PathLike):
+            return as_path(option.name, value)
+        return as_vertex_values(option.name, value)
     if option.kind is not _native.OptionKind.choice:
         kinds = {"switch": bool, "count": int, "number": float, "path": Path}
         return convert(option.name, value, kinds[option.kind.name])
@@ -87,9 +91,9 @@ class Options:
             )
             raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
         self.given: dict[str, Any] = {k: v for k, v in given.items() if v is not None}
-        self.settings = _native.settle(
-            {k: _as_option(_TABLE[k], v) for k, v in self.given.items() if k in _TABLE}
-        )
+        # The settings point into the arrays among these.
+        self.converted = {k: _as_option(_TABLE[k], v) for k, v in self.given.items() if k in _TABLE}
+        self.settings = _native.settle(self.converted)
 
     def preparing(self) -> _native.PreprocessOptions:
         return self.settings.preprocess
@@ -182,10 +186,11 @@ class Options:
             outputs.append(as_path("label_file", self.given["label_file"]))
             if outputs[0].resolve() == outputs[1].resolve():
                 raise ValueError(f"{output} cannot take both the distances and the labels")
+        tables = [self.converted.get(name) for name in ("params", "mask", "cost")]
         for path in outputs:
             for file in (
                 source or "",
-                self.given.get("params", ""),
+                *(file for file in tables if isinstance(file, Path)),
                 *self._source_files().values(),
             ):
                 _native.require_apart(file, path)

@@ -1,0 +1,13 @@
+// A value per vertex, from a file or from memory.
+#pragma once
+
+#include "core/runtime/workspace.h"
+
+namespace isofront {
+
+/// Calls `take(value)` for each of so many `vertices`, in order. `take` returns why the value is
+/// wrong, or nothing. `what` names the values in messages, such as "cost".
+void for_each_given_value(const VertexValues& given, std::string_view what, uint64_t vertices,
+                          Workspace& work, const std::function<const char*(double)>& take);
+
+}  // namespace isofront
