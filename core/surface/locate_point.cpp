@@ -30,6 +30,7 @@ View view_from(Stars& stars, const SurfacePoint& place) {
 }
 
 LocatedPoint locate(Stars& stars, SurfacePoint place, const Point& query) {
+  const StoreTriangle stored = place.face;
   for (StoreId& corner : place.face) corner = stars.merged(corner);
   const View view = view_from(stars, place);
   std::vector<Sighting> seen(view.sightings().begin(), view.sightings().end());
@@ -44,7 +45,8 @@ LocatedPoint locate(Stars& stars, SurfacePoint place, const Point& query) {
             {{stars.file_id(v), 0}},
             {v, v, v}};
   }
-  LocatedPoint located{place.point, distance_between(query, place.point), {}, place.face};
+  LocatedPoint located{place.point, distance_between(query, place.point), {}, place.face, stored};
+  std::ranges::transform(stored, located.corners.begin(), [&](StoreId v) { return stars.point(v); });
   for (size_t i = 0; i < seen.size(); ++i) {
     if (i < kMostSeeds || std::ranges::count(place.face, seen[i].vertex) > 0)
       located.seeds.push_back({stars.file_id(seen[i].vertex), seen[i].distance});

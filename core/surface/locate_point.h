@@ -22,6 +22,11 @@ struct LocatedPoint {
   /// on a vertex has that seed alone, at 0.
   std::vector<PointSeed> seeds;
   StoreTriangle face;  ///< The face that holds it, with its corners merged as `Stars` merges them.
+  /// The same corners as they are stored, and their positions.
+  StoreTriangle stored_face;
+  std::array<Point, 3> corners;
+
+  [[nodiscard]] bool is_vertex() const { return seeds.front().distance == 0; }
 };
 
 /// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes
