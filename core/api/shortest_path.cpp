@@ -13,8 +13,11 @@ namespace {
 /// Shares of the budget. The rest is for the path itself.
 constexpr double kPatchShare = 0.05;
 constexpr double kStarShare = 0.3;
-/// Over more faces than this the search would not reach the end, and the field is accurate.
-constexpr size_t kLongestSearched = 600;
+/// The share by which a field that has no bound is taken to be too high at most.
+constexpr double kUnboundedError = 0.05;
+/// The search's steps: about a tenth of a second, and more for each face that the path crosses.
+constexpr size_t kSearchSteps = 100'000;
+constexpr size_t kSearchStepsPerFace = 500;
 /// A path that differs by these factors from the field's value is suspect, or proves it wrong.
 constexpr double kSuspect = 1.25;
 constexpr double kWrong = 3;
@@ -52,11 +55,11 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
   const TriangleStrip strip = descend(field, start, work);
   work.begin_stage("straighten");
   PulledPath path = straighten(field, strip, work);
-  if (strip.portals().size() <= kLongestSearched) {
-    if (const auto shorter = search_shorter(field, start, path.length(), work)) {
-      PulledPath other = straighten(field, *shorter, work);
-      if (other.length() < path.length()) path = std::move(other);
-    }
+  const SearchLimits limits{path.length(), result.report.tolerance.value_or(kUnboundedError),
+                            kSearchSteps + kSearchStepsPerFace * strip.portals().size()};
+  if (const auto shorter = search_shorter(field, start, limits, work)) {
+    PulledPath other = straighten(field, *shorter, work);
+    if (other.length() < path.length()) path = std::move(other);
   }
   result.points = path.polyline(field.stars());
   for (size_t i = 1; i < result.points.size(); ++i)

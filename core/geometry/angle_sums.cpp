@@ -11,8 +11,9 @@ inline float arc_tangent(float y, float x) {
   const bool steep = y > x;
   const float t = (steep ? x : y) / (steep ? y : x);
   const float s = t * t;
-  const float high = 0.1065626393F + s * (-0.07528964F +
-                                          s * (0.0429096138F + s * (-0.0161657367F + s * 0.0028662257F)));
+  const float high =
+      0.1065626393F +
+      s * (-0.07528964F + s * (0.0429096138F + s * (-0.0161657367F + s * 0.0028662257F)));
   const float angle =
       t * (1 + s * (-0.3333314528F + s * (0.1999355085F + s * (-0.1420889944F + s * high))));
   return steep ? std::numbers::pi_v<float> / 2 - angle : angle;
@@ -31,8 +32,8 @@ std::vector<double> angle_sums(const LocalMesh& mesh, size_t vertices) {
       const std::array lengths = proper_lengths(mesh, first + f);
       for (size_t i = 0; i < 3; ++i) {
         // Twice the tangent from corner i to the incircle. The sum is exact in doubles.
-        values[i][f] = static_cast<float>(double{lengths[i]} - lengths[(i + 1) % 3] +
-                                          lengths[(i + 2) % 3]);
+        values[i][f] =
+            static_cast<float>(double{lengths[i]} - lengths[(i + 1) % 3] + lengths[(i + 2) % 3]);
       }
     }
 #pragma omp simd

@@ -8,9 +8,9 @@ namespace isofront {
 namespace {
 
 /// A walk asks for each value several times within a few steps.
-constexpr size_t kRecentHeights = 1024;
-/// A solve gives a point's seeds their exact distances. This allows for six printed digits.
-constexpr double kSeedTolerance = 2e-5;
+constexpr size_t kRecentValues = 1024;
+/// The heat gives a point's seeds their exact distances, and the wavefront by default nearly so.
+constexpr double kSeedTolerance = 1e-3;
 
 }  // namespace
 
@@ -51,7 +51,7 @@ void DistanceField::check_claims(const Sources& sources) {
 
 double DistanceField::value(StoreId v) {
   if (const auto known = recent_.find(v); known != recent_.end()) return known->second;
-  if (recent_.size() == kRecentHeights) recent_.clear();
+  if (recent_.size() == kRecentValues) recent_.clear();
   double least = Box::kFar;
   for (const FileId id : stars_.file_ids(v)) least = std::min(least, field_.at(id));
   return recent_[v] = least;

@@ -4,17 +4,16 @@
 #include <numbers>
 #include <queue>
 
-#include "core/surface/window.h"
+#include "core/surface/beam.h"
 
 namespace isofront {
 namespace {
 
-/// The field is taken to be at most this much too high.
-constexpr double kFieldError = 0.05;
-/// Within a few edges of a source it can be worse, so a short path is searched without trusting it.
+/// Near a source a field is at its worst, so a short path is searched without trusting it.
 constexpr size_t kLeastSteps = 4000;
-/// About a tenth of a second. That is enough for a path across two hundred faces.
-constexpr size_t kMostSteps = 100'000;
+/// The estimate counts for this much more than the way gone. That keeps the search narrow on a long
+/// path, and costs at most this share of the length.
+constexpr double kGreed = 2e-4;
 constexpr size_t kBudgetDivisor = 3;
 /// In radians. What lies in a thinner shadow is reached along edges, from the vertices beside it.
 constexpr double kThinShadow = 1e-3;
@@ -23,24 +22,25 @@ constexpr double kTie = 1 + 1e-10;
 
 class Search {
  public:
-  Search(DistanceField& field, double length, Workspace& work)
+  Search(DistanceField& field, const SearchLimits& limits, Workspace& work)
       : field_(field),
+        limits_(limits),
         stars_(field.stars()),
         work_(work),
         grant_(work.budget().take(
             std::min(work.budget().total() / kBudgetDivisor, work.budget().available() / 2),
             "a search")),
-        best_(length / kTie) {}
+        best_(limits.length / kTie) {}
 
   std::optional<TriangleStrip> run(StoreId start) {
     reach(start, 0, kNone);
     while (!queue_.empty() && !exhausted() &&
-           (steps_ < kLeastSteps || queue_.top().first < best_ * (1 + kFieldError))) {
+           (steps_ < kLeastSteps || queue_.top().first < best_ * (1 + limits_.field_error))) {
       const uint32_t slot = queue_.top().second;
       queue_.pop();
       vacant_.push_back(slot);
       const Front front = fronts_[slot];
-      front.window.edge.is_vertex() ? leave_vertex(front) : cross_edge(front);
+      front.beam.edge.is_vertex() ? leave_vertex(front) : cross_edge(front);
       work_.advance(0);
     }
     if (arrival_ == kNone) return {};
@@ -63,15 +63,14 @@ class Search {
     Edge portal;
     uint32_t parent;
   };
-  /// A window, or a vertex at which paths may bend.
+  /// A beam; or a vertex at which paths may bend, with its distance as the window's offset.
   struct Front {
-    Window window;
-    double offset;  ///< From the start to the window's origin.
+    Beam beam;
     uint32_t footprint;
   };
   struct Known {
-    double height;
-    double distance = Box::kFar;
+    double value;                 ///< Of the field.
+    double distance = Box::kFar;  ///< From the start.
   };
 
   [[nodiscard]] bool exhausted() const {
@@ -79,7 +78,7 @@ class Search {
     const size_t listed =
         trail_.size() * sizeof(Footprint) + fronts_.size() * (sizeof(Front) + sizeof(Waiting));
     // Three times, for a vector that doubles.
-    return steps_ >= kMostSteps || 3 * listed + known_.size() * kBytesPerKnown >= grant_.bytes();
+    return steps_ >= limits_.steps || 3 * listed + known_.size() * kBytesPerKnown >= grant_.bytes();
   }
 
   Known& known(StoreId v) {
@@ -113,38 +112,34 @@ class Search {
     Known& vertex = known(v);
     if (distance * kTie >= vertex.distance) return;
     vertex.distance = distance;
-    if (distance < best_)
-      wait(distance + vertex.height, {{.edge = {v, v}}, distance, mark({v, v}, parent)});
+    if (distance >= best_) return;
+    wait(distance + (1 + kGreed) * vertex.value,
+         {{.edge = {v, v}, .window = {.offset = distance}}, mark({v, v}, parent)});
   }
 
-  /// Whether the way by a vertex beside the rays is shorter to the end `t` of the farthest. It
-  /// crosses all the others, and so is shorter than those too.
-  bool outrun(const Window& window, double offset, double t, StoreId v, Flat image) {
-    return (known(v).distance + norm(window.at(t) - image)) * kTie < offset + norm(window.at(t));
-  }
-  bool outrun(const Window& window, double offset) {
-    const auto [first, last] = window.interval();
-    return outrun(window, offset, last, window.edge.a, window.ends[0]) ||
-           outrun(window, offset, first, window.edge.b, window.ends[1]);
+  bool is_dominated(const Beam& beam) {
+    return beam.window.is_dominated(beam.length, known(beam.edge.a).distance * kTie,
+                                    known(beam.edge.b).distance * kTie);
   }
 
-  /// The least height in a window, were the source a point in the plane of its ends.
-  double least_height(const Window& window) {
-    const double a = known(window.edge.a).height;
-    const double b = known(window.edge.b).height;
-    const Flat side = window.ends[1] - window.ends[0];
-    const double square = dot(side, side);
-    if (std::isinf(a + b) || square == 0) return std::min(a, b);
-    const auto [first, last] = window.interval();
-    const double t = std::clamp((1 + (a * a - b * b) / square) / 2, first, last);
-    return std::sqrt(std::max(0.0, std::lerp(a * a, b * b, t) - t * (1 - t) * square));
+  /// The shortest way through a beam, were the source a point in the plane beyond its edge.
+  double estimate(const Beam& beam) {
+    const Window& window = beam.window;
+    const double a = known(beam.edge.a).value;
+    const double b = known(beam.edge.b).value;
+    if (!(std::abs(a - b) < beam.length && a + b > beam.length)) {
+      const double rest = a < b ? a + window.begin : b + beam.length - window.end;
+      return window.at(a < b ? window.begin : window.end) +
+             (1 + kGreed) * std::min(rest, std::max(a, b));
+    }
+    const FaceFrame beyond = FaceFrame::of(beam.length, a, b);
+    const double t = std::min(std::max(beyond.foot(window), window.begin), window.end);
+    return window.at(t) + (1 + kGreed) * norm(Flat{beyond.x - t, beyond.y});
   }
 
-  void open(const Window& window, double offset, uint32_t parent) {
-    if (exhausted() || outrun(window, offset)) return;
-    const double near = offset + window.gap();
-    if (near < best_)
-      wait(near + least_height(window), {window, offset, mark(window.edge, parent)});
+  void open(const Beam& beam, uint32_t parent) {
+    if (exhausted() || is_dominated(beam) || beam.window.least() >= best_) return;
+    wait(estimate(beam), {beam, mark(beam.edge, parent)});
   }
 
   /// Whether a shortest path can bend at a vertex: at a saddle, or where its link is not closed.
@@ -159,46 +154,44 @@ class Search {
   }
 
   void leave_vertex(const Front& front) {
-    const StoreId v = front.window.edge.a;
-    if (front.offset > known(v).distance) return;
+    const StoreId v = front.beam.edge.a;
+    const double offset = front.beam.window.offset;
+    if (offset > known(v).distance) return;
     if (const std::optional<double> rest = field_.rest_from(v))
-      arrive(front.offset + *rest, front.footprint);
+      arrive(offset + *rest, front.footprint);
     const Point origin = stars_.point(v);
     const std::vector<Edge> link = stars_.link(v);
     steps_ += link.size();
 
     for (const Edge& side : link) {
       for (const StoreId end : {side.a, side.b})
-        reach(end, front.offset + distance_between(origin, stars_.point(end)), front.footprint);
+        reach(end, offset + distance_between(origin, stars_.point(end)), front.footprint);
     }
-    if (front.offset > 0 && !casts_shadow(origin, link)) return;
+    if (offset > 0 && !casts_shadow(origin, link)) return;
     for (const Edge& side : link) {
-      if (const auto window = Window::across(stars_, origin, side, v))
-        open(*window, front.offset, front.footprint);
+      if (const auto beam = Beam::across(stars_, origin, offset, side, v))
+        open(*beam, front.footprint);
     }
   }
 
   void cross_edge(const Front& front) {
-    const auto& [window, offset, footprint] = front;
+    const auto& [beam, footprint] = front;
     ++steps_;
-    if (outrun(window, offset)) return;
-    const std::vector<StoreId> apexes = stars_.apexes(window.edge);
-    if (apexes.size() == 1 && field_.is_source(window.edge))
-      arrive(offset + window.gap(), footprint);
+    if (is_dominated(beam)) return;
+    const std::vector<StoreId> apexes = stars_.apexes(beam.edge);
+    if (apexes.size() == 1 && field_.is_source(beam.edge)) arrive(beam.window.least(), footprint);
     for (const StoreId apex : apexes) {
-      if (apex == window.behind) continue;
-      const Passage passage(stars_, window, apex);
-      if (passage.sees_apex) reach(apex, offset + norm(passage.image), footprint);
-      for (size_t side = 0; side < 2; ++side) {
-        const std::optional<Window>& next = passage.windows[side];
-        if (next && !exhausted() &&
-            !outrun(*next, offset, next->interval()[side], next->behind, window.ends[1 - side]))
-          open(*next, offset, footprint);
+      if (apex == beam.behind) continue;
+      const Passage passage(stars_, beam, apex);
+      if (passage.to_apex) reach(apex, *passage.to_apex, footprint);
+      for (const std::optional<Beam>& next : passage.beams) {
+        if (next) open(*next, footprint);
       }
     }
   }
 
   DistanceField& field_;
+  SearchLimits limits_;
   Stars& stars_;
   Workspace& work_;
   io::Grant grant_;
@@ -215,9 +208,9 @@ class Search {
 
 }  // namespace
 
-std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start, double length,
-                                            Workspace& work) {
-  return Search(field, length, work).run(start);
+std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start,
+                                            const SearchLimits& limits, Workspace& work) {
+  return Search(field, limits, work).run(start);
 }
 
 }  // namespace isofront

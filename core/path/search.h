@@ -1,16 +1,22 @@
-// An exact search for a shorter path, as far as a fixed amount of work goes.
+// The search for a shorter path than the one that descends the field.
 //
-// Where a mesh is coarse or a source is near, a field is a few percent wrong, and may lead round
-// the wrong side of a bump or to the wrong source. This propagates windows with the filter of Xin
-// and Wang (2009), in the order of A* with the field as its estimate.
+// Descent may pass on the wrong side of a bump, or lead to the wrong source. This follows windows
+// from the path's start, in the order of A* with the field as its estimate. Each window remembers
+// the one that it came from, so they are filtered as in the wavefront solver but never merged.
 #pragma once
 
 #include "core/path/distance_field.h"
 
 namespace isofront {
 
-/// The shortest strip that it finds from `start`, if that is shorter than `length`.
-std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start, double length,
-                                            Workspace& work);
+struct SearchLimits {
+  double length;       ///< Of the best path so far.
+  double field_error;  ///< The share by which the field may be too high.
+  size_t steps;        ///< The most faces to cross.
+};
+
+/// The shortest strip that it finds from `start`, if that is shorter than the best so far.
+std::optional<TriangleStrip> search_shorter(DistanceField& field, StoreId start,
+                                            const SearchLimits& limits, Workspace& work);
 
 }  // namespace isofront

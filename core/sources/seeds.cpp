@@ -6,8 +6,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "core/surface/locate_point.h"
-
 namespace isofront {
 namespace {
 
@@ -74,18 +72,13 @@ void check_sources(const Sources& sources, uint64_t vertices) {
       least > 0 && most == vertices ? "; the sources look 1-based, so subtract 1" : ""));
 }
 
-std::vector<Seed> seeds_of_points(const MeshStore& store, const Sources& sources, Workspace& work) {
-  std::vector<Seed> seeds;
-  if (sources.points.empty()) return seeds;
-  const double unit = store.summary().unit;
+std::vector<LocatedPoint> locate_source_points(const MeshStore& store, const Sources& sources,
+                                               Workspace& work) {
+  if (sources.points.empty()) return {};
   uint64_t far_count = 0;
   std::string far_example;
-  const std::vector<LocatedPoint> located = locate_points(store, sources.points, work);
+  std::vector<LocatedPoint> located = locate_points(store, sources.points, work);
   for (size_t i = 0; i < located.size(); ++i) {
-    const auto label = static_cast<int32_t>(sources.vertices.size() + i);
-    for (const PointSeed& seed : located[i].seeds) {
-      seeds.push_back({seed.vertex, label, static_cast<float>(seed.distance / unit)});
-    }
     if (located[i].offset > kFarShare * std::sqrt(store.summary().area) && far_count++ == 0) {
       const auto [x, y, z] = sources.points[i];
       far_example = fmt::format("{},{},{} is {:.4g}", x, y, z, located[i].offset);
@@ -95,6 +88,22 @@ std::vector<Seed> seeds_of_points(const MeshStore& store, const Sources& sources
     work.warn(fmt::format("the source point {} away from the surface{}; check its units",
                           far_example,
                           far_count > 1 ? fmt::format(" (one of {} such)", far_count) : ""));
+  }
+  return located;
+}
+
+void append_seeds(const LocatedPoint& point, size_t label, double unit, std::vector<Seed>& seeds) {
+  for (const PointSeed& seed : point.seeds) {
+    seeds.push_back(
+        {seed.vertex, static_cast<int32_t>(label), static_cast<float>(seed.distance / unit)});
+  }
+}
+
+std::vector<Seed> seeds_of_points(const MeshStore& store, const Sources& sources, Workspace& work) {
+  std::vector<Seed> seeds;
+  size_t label = sources.vertices.size();
+  for (const LocatedPoint& point : locate_source_points(store, sources, work)) {
+    append_seeds(point, label++, store.summary().unit, seeds);
   }
   return seeds;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/store/mesh_store.h"
+#include "core/surface/locate_point.h"
 
 namespace isofront {
 
@@ -14,6 +15,13 @@ struct Seed {
 
 /// Throws, naming the first source that a mesh of so many vertices cannot have.
 void check_sources(const Sources& sources, uint64_t vertices);
+
+/// Finds the source points on the surface, and warns of those that are far from it.
+std::vector<LocatedPoint> locate_source_points(const MeshStore& store, const Sources& sources,
+                                               Workspace& work);
+
+/// Adds the seeds round one point. `unit` is the store's.
+void append_seeds(const LocatedPoint& point, size_t label, double unit, std::vector<Seed>& seeds);
 
 /// The seeds round each of the source points.
 std::vector<Seed> seeds_of_points(const MeshStore& store, const Sources& sources, Workspace& work);

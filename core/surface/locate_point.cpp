@@ -46,7 +46,8 @@ LocatedPoint locate(Stars& stars, SurfacePoint place, const Point& query) {
             {v, v, v}};
   }
   LocatedPoint located{place.point, distance_between(query, place.point), {}, place.face, stored};
-  std::ranges::transform(stored, located.corners.begin(), [&](StoreId v) { return stars.point(v); });
+  std::ranges::transform(stored, located.corners.begin(),
+                         [&](StoreId v) { return stars.point(v); });
   for (size_t i = 0; i < seen.size(); ++i) {
     if (i < kMostSeeds || std::ranges::count(place.face, seen[i].vertex) > 0)
       located.seeds.push_back({stars.file_id(seen[i].vertex), seen[i].distance});

@@ -8,23 +8,23 @@ namespace isofront {
 View::View(Stars& stars, const SurfacePoint& origin, double radius, size_t faces) {
   using Waiting = std::pair<double, uint32_t>;
   std::priority_queue<Waiting, std::vector<Waiting>, std::greater<>> queue;
-  const auto open = [&](const std::optional<Window>& window, uint32_t parent) {
-    if (!window) return;
-    queue.emplace(window->gap(), openings_.size());
-    openings_.push_back({*window, parent});
+  const auto open = [&](const std::optional<Beam>& beam, uint32_t parent) {
+    if (!beam) return;
+    queue.emplace(beam->window.least(), openings_.size());
+    openings_.push_back({*beam, parent});
   };
   const auto& [point, face] = origin;
   for (size_t i = 0; i < 3; ++i) {
     sightings_.push_back({face[i], distance_between(point, stars.point(face[i])), kNone});
-    open(Window::across(stars, point, {face[(i + 1) % 3], face[(i + 2) % 3]}, face[i]), kNone);
+    open(Beam::across(stars, point, 0, {face[(i + 1) % 3], face[(i + 2) % 3]}, face[i]), kNone);
   }
 
   while (!queue.empty() && queue.top().first <= radius) {
     const auto [gap, index] = queue.top();
     queue.pop();
-    const Window window = openings_[index].window;
-    for (const StoreId apex : stars.apexes(window.edge)) {
-      if (apex == window.behind) continue;
+    const Beam beam = openings_[index].beam;
+    for (const StoreId apex : stars.apexes(beam.edge)) {
+      if (apex == beam.behind) continue;
       if (faces == 0) {
         // Beyond this, a window that was never passed may hold a shorter line.
         radius = gap;
@@ -32,9 +32,9 @@ View::View(Stars& stars, const SurfacePoint& origin, double radius, size_t faces
         break;
       }
       --faces;
-      const Passage passage(stars, window, apex);
-      if (passage.sees_apex) sightings_.push_back({apex, norm(passage.image), index});
-      for (const auto& next : passage.windows) open(next, index);
+      const Passage passage(stars, beam, apex);
+      if (passage.to_apex) sightings_.push_back({apex, *passage.to_apex, index});
+      for (const auto& next : passage.beams) open(next, index);
     }
   }
 
@@ -49,7 +49,7 @@ View::View(Stars& stars, const SurfacePoint& origin, double radius, size_t faces
 std::vector<Edge> View::edges_from(const Sighting& sighting) const {
   std::vector<Edge> edges;
   for (uint32_t w = sighting.window; w != kNone; w = openings_[w].parent)
-    edges.push_back(openings_[w].window.edge);
+    edges.push_back(openings_[w].beam.edge);
   return edges;
 }
 

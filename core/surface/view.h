@@ -1,8 +1,8 @@
 // What a point of the surface sees along straight lines, across unfolded faces.
 #pragma once
 
+#include "core/surface/beam.h"
 #include "core/surface/nearest_point.h"
-#include "core/surface/window.h"
 
 namespace isofront {
 
@@ -30,7 +30,7 @@ class View {
   static constexpr uint32_t kNone = UINT32_MAX;
 
   struct Opening {
-    Window window;
+    Beam beam;
     uint32_t parent;
   };
 

@@ -12,10 +12,15 @@ size_t room_for(size_t events) { return std::bit_ceil(events * sizeof(Event)); }
 }  // namespace
 
 Backlog::Backlog(Scheduler& scheduler, size_t memory)
-    : graph_(scheduler.graph()),
-      scratch_(scheduler.work().scratch()),
+    : Backlog(scheduler.graph(), scheduler.work().scratch(), memory,
+              scheduler.take(memory + table_bytes(scheduler.graph()), "the wavefront's windows")) {}
+
+Backlog::Backlog(const PieceGraph& graph, const io::Scratch& scratch, size_t memory,
+                 io::Grant grant)
+    : graph_(graph),
+      scratch_(scratch),
       memory_(memory),
-      grant_(scheduler.take(memory + table_bytes(graph_), "the wavefront's windows")),
+      grant_(std::move(grant)),
       queues_(graph_.interface_count() + graph_.size()) {}
 
 size_t Backlog::table_bytes(const PieceGraph& graph) {

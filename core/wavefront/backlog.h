@@ -38,6 +38,8 @@ class Backlog {
 
   /// Keeps up to `memory` bytes of events resident.
   Backlog(Scheduler& scheduler, size_t memory);
+  /// Likewise, with a `grant` for that and the `table_bytes`.
+  Backlog(const PieceGraph& graph, const io::Scratch& scratch, size_t memory, io::Grant grant);
 
   static size_t table_bytes(const PieceGraph& graph);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numbers>
+#include <numeric>
 
 #include "core/geometry/angle_sums.h"
 
@@ -14,6 +15,7 @@ struct HalfEdgeCounts {
   uint32_t vertices;
   uint32_t exports;
   uint32_t neighbours;
+  float mean_length;
 };
 
 /// Takes an array from the front of a page.
@@ -22,6 +24,12 @@ std::span<T> carve(std::span<Byte>& page, size_t count) {
   const std::span<T> array(reinterpret_cast<T*>(page.data()), count);
   page = page.subspan(array.size_bytes());
   return array;
+}
+
+float mean_of(std::span<const float> lengths) {
+  return lengths.empty()
+             ? 1
+             : std::reduce(lengths.begin(), lengths.end()) / static_cast<float>(lengths.size());
 }
 
 void link_faces(const LocalMesh& mesh, std::span<HalfEdges::Face> faces) {
@@ -105,7 +113,8 @@ size_t HalfEdges::most_bytes(const PatchFile& patches, PieceId patch) {
   const size_t neighbours = patches.graph().interfaces(patch).size();
   const size_t most_shared = std::min<size_t>(neighbours, 2) * info.faces;
   return sizeof(HalfEdgeCounts) + info.faces * sizeof(Face) + info.owned * sizeof(Vertex) +
-         (patches.graph().export_count(patch, kVertices) + 2 * neighbours + most_shared) * sizeof(uint32_t);
+         (patches.graph().export_count(patch, kVertices) + 2 * neighbours + most_shared) *
+             sizeof(uint32_t);
 }
 
 size_t HalfEdges::build_bytes(const PatchInfo& patch) {
@@ -118,8 +127,9 @@ io::Buffer HalfEdges::build(const PatchFile& patches, PieceId patch, const Patch
   const auto interfaces = patches.graph().interfaces(patch);
   io::Buffer page(most_bytes(patches, patch));
   std::span<std::byte> rest = page.bytes();
-  carve<HalfEdgeCounts>(rest, 1)[0] = {info.faces, info.owned, static_cast<uint32_t>(stored.exports.size()),
-                                       static_cast<uint32_t>(interfaces.size())};
+  carve<HalfEdgeCounts>(rest, 1)[0] = {
+      info.faces, info.owned, static_cast<uint32_t>(stored.exports.size()),
+      static_cast<uint32_t>(interfaces.size()), mean_of(mesh.length)};
   const auto faces = carve<Face>(rest, info.faces);
   const auto vertices = carve<Vertex>(rest, info.owned);
   const auto exports = carve<uint32_t>(rest, stored.exports.size());
@@ -141,6 +151,7 @@ io::Buffer HalfEdges::build(const PatchFile& patches, PieceId patch, const Patch
 HalfEdges HalfEdges::read(std::span<const std::byte> page) {
   const HalfEdgeCounts counts = carve<const HalfEdgeCounts>(page, 1)[0];
   HalfEdges patch;
+  patch.mean_length = counts.mean_length;
   patch.faces = carve<const Face>(page, counts.faces);
   patch.vertices = carve<const Vertex>(page, counts.vertices);
   patch.exports = carve<const uint32_t>(page, counts.exports);

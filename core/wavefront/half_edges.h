@@ -56,6 +56,7 @@ struct HalfEdges {
   std::span<const uint32_t> shared_ends;
   /// The faces that each neighbour has too. Both patches list them in the same order.
   std::span<const uint32_t> shared;
+  float mean_length = 0;
 
   static size_t most_bytes(const PatchFile& patches, PieceId patch);
   /// What `build` allocates beside its result.

@@ -38,7 +38,7 @@ size_t origin_of(const LocatedPoint& point) {
 }  // namespace
 
 /// Rays from the origin that lie on a side of a face.
-struct PointLocator::Beam {
+struct PointLocator::Sector {
   Place place;
   Window window;
   Direction first;  ///< Of the ray through the window's begin.
@@ -70,26 +70,26 @@ PointLocator::Place PointLocator::to_owner(Place place, uint32_t corner) {
                                                      patch.to_shared(neighbour, place.side))};
 }
 
-/// Takes a beam that leaves its face into the next one. No flip crosses a non-manifold edge, so
+/// Takes a sector that leaves its face into the next one. No flip crosses a non-manifold edge, so
 /// neither do the lines that are looked for.
-void PointLocator::pass_edge(Beam beam, bool mirrored, std::vector<Beam>& beams) {
-  const auto [owner, side] = to_owner(beam.place, beam.place.side % 4);
+void PointLocator::pass_edge(Sector sector, bool mirrored, std::vector<Sector>& sectors) {
+  const auto [owner, side] = to_owner(sector.place, sector.place.side % 4);
   const auto patch = mesh_.pages.read(owner);
   const HalfEdge mate = patch.mate(side);
   if (mate == side || patch.mate(mate) != side) return;
   if (run_opposite(side, mate) != mirrored) {
-    beam.first = beam.direction_at(beam.window.end);
-    beam.sense = -beam.sense;
-    beam.window = beam.window.mirrored(patch.length(side));
+    sector.first = sector.direction_at(sector.window.end);
+    sector.sense = -sector.sense;
+    sector.window = sector.window.mirrored(patch.length(side));
   }
-  beam.place = to_owner({owner, mate}, previous_side(mate) % 4);
-  beams.push_back(beam);
+  sector.place = to_owner({owner, mate}, previous_side(mate) % 4);
+  sectors.push_back(sector);
 }
 
-void PointLocator::cross_face(const Beam& beam, std::span<Landmark> landmarks,
-                              std::vector<Beam>& beams) {
-  const auto [p, h] = beam.place;
-  const Window& window = beam.window;
+void PointLocator::cross_face(const Sector& sector, std::span<Landmark> landmarks,
+                              std::vector<Sector>& sectors) {
+  const auto [p, h] = sector.place;
+  const Window& window = sector.window;
   const auto patch = mesh_.pages.read(p);
   const FaceFrame face = patch.frame(h);
   const double foot = face.foot(window);
@@ -101,25 +101,26 @@ void PointLocator::cross_face(const Beam& beam, std::span<Landmark> landmarks,
     const double t = std::clamp(foot, window.begin, window.end);
     if (std::abs(distance - landmark.distance) <= kLineError * distance &&
         std::abs(incidence(window, foot) - incidence(window, t)) <= kLineError) {
-      landmark.sightings.push_back(beam.direction_at(foot));
+      landmark.sightings.push_back(sector.direction_at(foot));
     }
   }
   const auto go_on = [&](HalfEdge side, const Window& part, double t, double sense, bool mirrored) {
-    if (beam.depth == 0 || !part.is_open(patch.length(side)) || part.least() > radius) return;
-    pass_edge({{p, side}, part, beam.direction_at(t), sense, beam.depth - 1}, mirrored, beams);
+    if (sector.depth == 0 || !part.is_open(patch.length(side)) || part.least() > radius) return;
+    pass_edge({{p, side}, part, sector.direction_at(t), sense, sector.depth - 1}, mirrored,
+              sectors);
   };
   if (foot > window.begin) {
-    go_on(previous_side(h), face.onto_start_side(window, foot), window.begin, beam.sense, true);
+    go_on(previous_side(h), face.onto_start_side(window, foot), window.begin, sector.sense, true);
   }
   if (foot < window.end) {
-    go_on(next_side(h), face.onto_end_side(window, foot), window.end, -beam.sense, false);
+    go_on(next_side(h), face.onto_end_side(window, foot), window.end, -sector.sense, false);
   }
 }
 
 /// Follows all rays from a vertex, depth first. Returns whether any was cut short by the `depth`.
 bool PointLocator::look_round(uint32_t origin, std::span<Landmark> landmarks, uint32_t depth) {
   const PieceId p = ids_.find(origin);
-  std::vector<Beam> beams;
+  std::vector<Sector> sectors;
   for (Landmark& landmark : landmarks) landmark.sightings.clear();
   const auto patch = mesh_.pages.read(p);
   const auto see_neighbour = [&](HalfEdge side, double length, Direction direction) {
@@ -136,7 +137,8 @@ bool PointLocator::look_round(uint32_t origin, std::span<Landmark> landmarks, ui
     see_neighbour(base, face.start_side, {base, 0});
     see_neighbour(next_side(base), face.end_side, {base, wedge_angle(patch, base)});
     if (depth > 0) {
-      pass_edge({{p, base}, {0, face.base, face.x, face.y}, {base, 0}, 1, depth - 1}, false, beams);
+      pass_edge({{p, base}, {0, face.base, face.x, face.y}, {base, 0}, 1, depth - 1}, false,
+                sectors);
     }
   };
   const uint32_t vertex = origin - ids_.first(p);
@@ -148,12 +150,12 @@ bool PointLocator::look_round(uint32_t origin, std::span<Landmark> landmarks, ui
   }
 
   bool cut_short = depth == 0;
-  for (; !beams.empty() && steps_left_ > 0; --steps_left_) {
+  for (; !sectors.empty() && steps_left_ > 0; --steps_left_) {
     if (steps_left_ % 4096 == 0) work_.advance(0);
-    const Beam beam = beams.back();
-    beams.pop_back();
-    cut_short |= beam.depth == 0;
-    cross_face(beam, landmarks, beams);
+    const Sector sector = sectors.back();
+    sectors.pop_back();
+    cut_short |= sector.depth == 0;
+    cross_face(sector, landmarks, sectors);
   }
   return cut_short && steps_left_ > 0;
 }
@@ -207,11 +209,11 @@ std::optional<IntrinsicPoint> PointLocator::trace(PieceId patch, Direction direc
   FaceFrame face = mesh_.pages.read(patch).frame(direction.base);
   const double t = ray_to_base(face, {std::cos(angle), std::sin(angle)});
 
-  Beam exit{{patch, direction.base}, {t, t, face.x, face.y}};
+  Sector exit{{patch, direction.base}, {t, t, face.x, face.y}};
   bool mirrored = false;
   const Flat apex{face.x, face.y};
   IntrinsicPoint found = place_in(exit.place, face, apex + unit(Flat{t, 0} - apex) * length);
-  for (std::vector<Beam> next; exit.window.radius(exit.window.begin) < length; next.clear()) {
+  for (std::vector<Sector> next; exit.window.radius(exit.window.begin) < length; next.clear()) {
     pass_edge(exit, mirrored, next);
     if (next.empty() || steps_left_-- == 0) {
       const bool near = exit.window.radius(exit.window.begin) > (1 - kLineError) * length;

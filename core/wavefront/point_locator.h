@@ -41,12 +41,13 @@ class PointLocator {
     double distance;
     std::vector<Direction> sightings;
   };
-  struct Beam;
+  struct Sector;
 
   Place to_owner(Place place, uint32_t corner);
   bool look_round(uint32_t origin, std::span<Landmark> landmarks, uint32_t depth);
-  void cross_face(const Beam& beam, std::span<Landmark> landmarks, std::vector<Beam>& beams);
-  void pass_edge(Beam beam, bool mirrored, std::vector<Beam>& beams);
+  void cross_face(const Sector& sector, std::span<Landmark> landmarks,
+                  std::vector<Sector>& sectors);
+  void pass_edge(Sector sector, bool mirrored, std::vector<Sector>& sectors);
   std::optional<Direction> between_sides(PieceId patch, std::span<const Landmark> ends,
                                          double corner, double from_first);
   std::optional<IntrinsicPoint> trace(PieceId patch, Direction direction, double length);

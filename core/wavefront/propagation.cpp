@@ -187,8 +187,8 @@ inline void Propagation::cross_face(HalfEdge h) {
 void Propagation::light(Wedge wedge, const FaceFrame& face, double begin, double end) {
   const HalfEdge h = wedge.base;
   const Arrival from = arrivals_[patch_.apex(h)];
-  Window window{begin, end, face.x, face.y, from.distance, from.error,
-                static_cast<int32_t>(from.label)};
+  Window window{
+      begin, end, face.x, face.y, from.distance, from.error, static_cast<int32_t>(from.label)};
   if (!wedge.forward) window = window.mirrored(face.base);
 
   leave_any_side(h, window);

@@ -43,6 +43,9 @@ class Propagation {
   /// A bound on what it allocates for a patch.
   static size_t most_bytes(const PatchInfo& patch, size_t most_events);
 
+  /// Between visits. Within one search it may only shrink.
+  void set_radius(double radius) { limits_.radius = radius; }
+
   /// Takes the patch's events from the backlog, runs those up to the `horizon`, and posts the rest
   /// and those for other patches. A bent vertex waits `patience` longer for a straight line.
   Wakes visit(PieceId id, const HalfEdges& patch, std::span<Arrival> arrivals, Backlog& backlog,

@@ -12,7 +12,9 @@ namespace {
 
 /// With longer strides more windows cross an interface too late to merge, and with shorter ones
 /// more time goes into starting and ending visits.
-constexpr double kWavefrontStrideEdges = 10;
+constexpr float kWavefrontStrideEdges = 10;
+/// A patch is due as soon as it is woken for the first time. That visit only learns its stride.
+constexpr float kUnknownStride = std::numeric_limits<float>::infinity();
 /// A bent vertex waits this many strides, in which the neighbouring patches catch up.
 constexpr double kPatienceStrides = 2;
 /// The share of the working set for events between visits.
@@ -41,10 +43,9 @@ size_t visit_bytes(const PatchFile& patches, size_t events) {
 
 class Wavefront final : public FrontStage {
  public:
-  Wavefront(const PatchFile& patches, std::span<const float> mean_lengths,
-            const WavefrontLimits& limits, Scheduler& scheduler, const Arrivals& arrivals,
-            Backlog& backlog)
-      : mean_lengths_(mean_lengths),
+  Wavefront(const PatchFile& patches, const WavefrontLimits& limits, Scheduler& scheduler,
+            const Arrivals& arrivals, Backlog& backlog)
+      : strides_(patches.count(), kUnknownStride),
         limits_(limits),
         most_events_(visit_events(scheduler.work())),
         arrivals_(arrivals),
@@ -63,9 +64,7 @@ class Wavefront final : public FrontStage {
     return wakes;
   }
 
-  [[nodiscard]] double stride(PieceId p) const override {
-    return kWavefrontStrideEdges * mean_lengths_[p];
-  }
+  [[nodiscard]] double stride(PieceId p) const override { return strides_[p]; }
   [[nodiscard]] size_t footprint(PieceId p) const override {
     return mesh_.pages.footprint(p) + arrivals_.pages().footprint(p);
   }
@@ -75,6 +74,10 @@ class Wavefront final : public FrontStage {
  private:
   Wakes visit_with(Propagation& propagation, PieceId p, double horizon) {
     const auto patch = mesh_.pages.read(p);
+    if (strides_[p] == kUnknownStride) {
+      strides_[p] = kWavefrontStrideEdges * patch.mean_length;
+      horizon = 0;
+    }
     const auto arrivals = arrivals_.write(p);
     // The halo's distances only sharpen the filter, so they wake nobody.
     mail_.receive(p, arrivals.subspan(patch.vertices.size()));
@@ -84,7 +87,7 @@ class Wavefront final : public FrontStage {
     return wakes;
   }
 
-  std::span<const float> mean_lengths_;
+  std::vector<float> strides_;
   WavefrontLimits limits_;
   size_t most_events_;
   const Arrivals& arrivals_;
@@ -115,14 +118,12 @@ void hand_over(std::span<const FileId> ids, std::span<const Arrival> arrivals,
 
 size_t least_wavefront_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
-  return
-      Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents)) +
-      Backlog::table_bytes(patches.graph()) + 2 * Seeds::bytes_for(sources);
+  return Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents)) +
+         Backlog::table_bytes(patches.graph()) + 2 * Seeds::bytes_for(sources);
 }
 
-void solve_wavefront(const MeshStore& store, std::span<const float> mean_lengths,
-                     const Sources& sources, const WavefrontLimits& limits, Workspace& work,
-                     const WavefrontSink& sink) {
+void solve_wavefront(const MeshStore& store, const Sources& sources, const WavefrontLimits& limits,
+                     Workspace& work, const WavefrontSink& sink) {
   const PatchFile& patches = store.patches();
   work.begin_stage("sources");
   std::vector<LocatedPoint> points = locate_source_points(store, sources, work);
@@ -134,7 +135,7 @@ void solve_wavefront(const MeshStore& store, std::span<const float> mean_lengths
     const Wakes first =
         start_wavefront(store, sources, std::exchange(points, {}), scheduler, arrivals, backlog);
     work.begin_stage("wavefront", patches.count());
-    Wavefront wavefront(patches, mean_lengths, limits, scheduler, arrivals, backlog);
+    Wavefront wavefront(patches, limits, scheduler, arrivals, backlog);
     scheduler.advance(wavefront, first);
   }
 

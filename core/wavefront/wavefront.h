@@ -18,16 +18,15 @@ inline constexpr uint64_t kWavefrontScratchPerVertex = 36;
 
 /// Receives a patch's results in the store's unit, from any thread. What no source reaches is left
 /// out.
-using WavefrontSink = std::function<void(std::span<const FileId> ids,
-                                         std::span<const double> distances,
-                                         std::span<const int32_t> labels)>;
+using WavefrontSink =
+    std::function<void(std::span<const FileId> ids, std::span<const double> distances,
+                       std::span<const int32_t> labels)>;
 
 /// The least budget for `solve_wavefront`, beside the store's tables.
 size_t least_wavefront_budget(const MeshStore& store, const Sources& sources);
 
-/// The store must keep twin edges apart. `mean_lengths` has each patch's mean edge length.
-void solve_wavefront(const MeshStore& store, std::span<const float> mean_lengths,
-                     const Sources& sources, const WavefrontLimits& limits, Workspace& work,
-                     const WavefrontSink& sink);
+/// The store must keep twin edges apart.
+void solve_wavefront(const MeshStore& store, const Sources& sources, const WavefrontLimits& limits,
+                     Workspace& work, const WavefrontSink& sink);
 
 }  // namespace isofront

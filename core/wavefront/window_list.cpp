@@ -55,9 +55,12 @@ std::optional<Window> window_over(const Window& first, const Window& last) {
   const double along = (radius * rise - room / 2) / width;
   const double square = (radius - along) * (radius + along);
   if (!(radius > 0 && square > 0)) return {};
-  return Window{first.begin,       last.end,
-                first.begin - along, std::sqrt(square),
-                first.offset + (first_radius - radius), 0,
+  return Window{first.begin,
+                last.end,
+                first.begin - along,
+                std::sqrt(square),
+                first.offset + (first_radius - radius),
+                0,
                 first.label};
 }
 
