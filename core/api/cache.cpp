@@ -9,6 +9,7 @@
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
 #include "core/surface/surface.h"
+#include "core/wavefront/wavefront.h"
 #include "io/system/staging.h"
 
 namespace isofront {
@@ -40,6 +41,12 @@ std::array<io::File, 4> open_files(const io::Path& directory) {
           directory.string(), kCacheFileNames[missing - files.begin()]));
     }
   }
+}
+
+void describe_stream(const LevelStream& stream, CacheInfo& info) {
+  info.levels = stream.summary().levels;
+  info.widest_level = stream.summary().widest_level;
+  info.stream_bytes = stream.file().file_bytes();
 }
 
 }  // namespace
@@ -85,8 +92,11 @@ uint64_t CacheFiles::least_memory(const Sources& sources) const {
 }
 
 size_t CacheFiles::least_budget(const Sources& sources) const {
-  size_t budget = 0;
-  if (stream) budget = least_solve_budget(*stream) + Seeds::least_budget(stream->sources());
+  size_t budget =
+      least_wavefront_budget(*store, sources.empty() && stream ? stream->sources() : sources);
+  if (stream) {
+    budget = std::max(budget, least_solve_budget(*stream) + Seeds::least_budget(stream->sources()));
+  }
   if (!has_stream_for(sources)) {
     budget = std::max(budget, kUnknownStreamFactor * least_stream_budget(*store, {}) +
                                   Seeds::least_budget(sources));
@@ -141,17 +151,23 @@ Forecast forecast_solve(uint64_t vertices, const Sources& sources) {
   return {stream + rest, kUnknownStreamFactor * stream + rest + point_seeds + margin};
 }
 
+CacheInfo describe(const CacheFiles& cache, const Sources& sources) {
+  const MeshStore& store = *cache.store;
+  CacheInfo info{
+      .format_version = store.patches().file().version(),
+      .compression = store.summary().compressed != 0 ? Compression::kZstd : Compression::kNone,
+      .sources = sources,
+      .bytes = store.file_bytes() + (cache.stream ? cache.stream->file().file_bytes() : 0),
+      .least_memory = cache.least_memory(sources)};
+  if (cache.has_stream_for(sources)) describe_stream(*cache.stream, info);
+  return info;
+}
+
 CacheInfo describe(const CacheFiles& cache, const LevelStream& stream) {
-  const io::BlockFile& kept = cache.stream ? cache.stream->file() : stream.file();
-  return {.format_version = kept.version(),
-          .compression =
-              cache.store->summary().compressed != 0 ? Compression::kZstd : Compression::kNone,
-          .sources = stream.sources(),
-          .levels = stream.summary().levels,
-          .widest_level = stream.summary().widest_level,
-          .bytes = cache.store->file_bytes() + kept.file_bytes(),
-          .stream_bytes = stream.file().file_bytes(),
-          .least_memory = cache.least_memory(stream.sources())};
+  CacheInfo info = describe(cache, stream.sources());
+  describe_stream(stream, info);
+  if (!cache.stream) info.bytes += info.stream_bytes;
+  return info;
 }
 
 }  // namespace isofront

@@ -1,6 +1,7 @@
 // A cache: a mesh store, and the level stream for the sources that it was made with.
 #pragma once
 
+#include "core/store/roughness.h"
 #include "core/stream/level_stream.h"
 
 namespace isofront {
@@ -10,6 +11,7 @@ inline constexpr std::array kCacheFileNames = {kAsReadName, kPatchName, kScaleNa
 struct CacheFiles {
   std::unique_ptr<MeshStore> store;
   std::unique_ptr<LevelStream> stream;  ///< A temporary cache may have none.
+  std::optional<Roughness> roughness;   ///< Where it has been measured already.
 
   /// Opens all files at once, so that replacing the directory does not disturb a solve.
   static CacheFiles open(const io::Path& directory);
@@ -39,6 +41,8 @@ struct Forecast {
 /// For making a level stream from `sources` and solving it.
 Forecast forecast_solve(uint64_t vertices, const Sources& sources);
 
+/// The cache's figures, for a solve from `sources` that needs no stream.
+CacheInfo describe(const CacheFiles& cache, const Sources& sources);
 /// The cache's figures, with the sources and the levels of `stream`.
 CacheInfo describe(const CacheFiles& cache, const LevelStream& stream);
 

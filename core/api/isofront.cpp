@@ -1,7 +1,6 @@
 #include "isofront/isofront.h"
 
-#include <cmath>
-
+#include "core/api/choose_method.h"
 #include "core/api/pipeline.h"
 #include "core/api/results.h"
 #include "core/surface/surface.h"
@@ -29,7 +28,7 @@ CacheFiles temporary_cache(const MeshInput& mesh, const Sources& sources,
                            const PreprocessOptions& options, const SolveOptions& solve_options,
                            Workspace& work) {
   return make_cache(mesh, sources, options, temporary_files(work), work.scratch().directory, work,
-                    std::isfinite(solve_options.max_distance) || !solve_options.cost.empty());
+                    &solve_options);
 }
 
 Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& sources,
@@ -102,8 +101,11 @@ Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Reso
   Workspace work(resources, ".");
   const PreprocessOptions options{.weld = weld};
   Report report;
-  report.mesh =
-      store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work)->info();
+  const auto store =
+      store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work);
+  const io::Grant tables = work.budget().take(store->table_bytes(), "patch tables");
+  report.mesh = store->info();
+  report_roughness(measure_roughness(store->patches(), work), report.mesh);
   warn_of_cracks(report.mesh, resources);
   return with_stages(report, work);
 }
@@ -116,10 +118,11 @@ Report inspect_cache(const io::Path& cache, const Resources& resources) {
   if (for_lists > Workspace::kLeastMemory) Workspace::require_memory(resources.memory, for_lists);
   Report report = report_on(opened);
   warn_of_cracks(report.mesh, resources);
-  if (report.mesh.quality || resources.memory < report.cache.least_memory) return report;
+  if (resources.memory < report.cache.least_memory) return report;
   Workspace work(resources, temporary_directory(), {}, opened.list_bytes({}));
   const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");
   report.mesh = measure_quality(*opened.store, work);
+  report_roughness(measure_roughness(opened.store->patches(), work), report.mesh);
   return with_stages(std::move(report), work);
 }
 

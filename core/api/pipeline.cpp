@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "core/api/choose_method.h"
 #include "core/api/settings.h"
 #include "core/ingest/mask.h"
 #include "core/store/regions.h"
@@ -77,13 +78,19 @@ const Sources& or_first_vertex(const Sources& sources) {
 
 CacheFiles make_cache(const MeshInput& mesh, const Sources& sources,
                       const PreprocessOptions& options, const CreateBlocks& create,
-                      const io::Path& directory, Workspace& work, bool without_stream) {
+                      const io::Path& directory, Workspace& work, const SolveOptions* query) {
   const Sources& chosen = or_first_vertex(sources);
   const auto forecast = [&](uint64_t vertices) { return forecast_solve(vertices, chosen); };
   CacheFiles cache{store_mesh(mesh, chosen, options, create, directory, work, forecast), nullptr};
   warn_of_ignored_faces(cache.store->info(), work);
   warn_of_cracks(cache.store->info(), work.resources());
-  if (without_stream) return cache;
+  if (query != nullptr) {
+    const auto [method, roughness] = choose_method(cache, *query, work);
+    cache.roughness = roughness;
+    if (method != Method::kHeat || std::isfinite(query->max_distance) || !query->cost.empty()) {
+      return cache;
+    }
+  }
   work.require_budget(cache.store->table_bytes() + least_stream_budget(*cache.store, chosen));
   const io::Grant tables = work.budget().take(cache.store->table_bytes(), "patch tables");
   cache.stream = build_stream(*cache.store, chosen, create(kStreamName),

@@ -22,11 +22,12 @@ void warn_of_cracks(const MeshInfo& info, const Resources& resources);
 /// The sources for a new cache: vertex 0 if none are given.
 const Sources& or_first_vertex(const Sources& sources);
 
-/// Builds the store, warns of ignored faces, and builds the level stream. Pass `without_stream` for
-/// a temporary cache that is solved once within a radius, or with a cost.
+/// Builds the store, warns of ignored faces, and builds the level stream. A temporary cache names
+/// the one `query` that it is for, and gets a stream only if that can use it.
 CacheFiles make_cache(const MeshInput& mesh, const Sources& sources,
                       const PreprocessOptions& options, const CreateBlocks& create,
-                      const io::Path& directory, Workspace& work, bool without_stream = false);
+                      const io::Path& directory, Workspace& work,
+                      const SolveOptions* query = nullptr);
 
 /// Throws `UsageError` for sources or options that are wrong whatever the mesh.
 void check_query(const Sources& sources, const SolveOptions& options);

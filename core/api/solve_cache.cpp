@@ -4,8 +4,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/api/choose_method.h"
 #include "core/api/pipeline.h"
 #include "core/api/results.h"
+#include "core/api/separate_twins.h"
 #include "core/api/settings.h"
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
@@ -50,6 +52,14 @@ void tally(std::span<const float> distances, Report& report) {
   report.largest_distance = std::max<double>(report.largest_distance, largest);
 }
 
+void write_in_order(FileOrder& order, Report& report, Workspace& work, const ResultSink& write) {
+  work.begin_stage("write", report.mesh.vertices);
+  order.finish([&](std::span<const float> distances, std::span<const int32_t> names) {
+    tally(distances, report);
+    write(distances, names);
+  });
+}
+
 void warn_of_unreached(const Report& report, const Workspace& work) {
   if (report.unreached == 0) return;
   const bool only_unused = report.unreached == report.mesh.unused_vertices;
@@ -79,11 +89,7 @@ std::optional<Report> solve_stream(const CacheFiles& cache, const LevelStream& s
   }
   if (order.cut_short()) return std::nullopt;
 
-  work.begin_stage("write", store.vertices());
-  order.finish([&](std::span<const float> distances, std::span<const int32_t> names) {
-    tally(distances, report);
-    write(distances, names);
-  });
+  write_in_order(order, report, work, write);
   return report;
 }
 
@@ -113,6 +119,33 @@ Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const Solv
       return std::move(*report);
     reach = std::max(reach, store.summary().unit);
   }
+}
+
+Report solve_by_wavefront(const CacheFiles& cache, const Sources& given,
+                          const SolveOptions& options, Workspace& work, const ResultSink& write) {
+  const Sources& sources = given.empty() ? cache.stream->sources() : given;
+  const uint64_t vertices = cache.store->vertices();
+  work.require_budget(cache.table_bytes() + FileOrder::least_budget(vertices) +
+                      least_wavefront_budget(*cache.store, sources));
+  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
+  const std::unique_ptr<MeshStore> rebuilt = separate_twins(*cache.store, work);
+  const io::Grant more_tables = work.budget().take(rebuilt ? rebuilt->table_bytes() : 0, "tables");
+  const MeshStore& store = rebuilt ? *rebuilt : *cache.store;
+  if (std::isinf(options.max_distance)) {
+    io::require_disk(work.scratch().directory, vertices * kWavefrontScratchPerVertex, "the solve");
+  }
+
+  Report report{store.info(), describe(cache, sources)};
+  report_wavefront(options, report);
+  const FileOrder::Labels wanted = labels_for(sources, options);
+  FileOrder order(store, options.max_distance, wanted, work);
+  solve_wavefront(store, sources, limits_for(store, options), work,
+                  [&](auto ids, auto distances, auto labels) {
+                    order.add(ids, distances);
+                    if (wanted == FileOrder::Labels::kAdded) order.add(ids, labels);
+                  });
+  write_in_order(order, report, work, write);
+  return report;
 }
 
 }  // namespace
@@ -154,12 +187,18 @@ Report solve_with_cost(const CacheFiles& cache, const CostedSurface& surface,
 Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
                    Workspace& work, const ResultSink& write) {
   check_sources(sources, cache.store->vertices());
+  const auto [method, roughness] = choose_method(cache, options, work);
+  Report report;
   if (!options.cost.empty()) {
     work.require_budget(cache.least_budget(sources));
-    return solve_with_cost(cache, {cache, sources, options.cost, work}, options, work, write);
+    report = solve_with_cost(cache, {cache, sources, options.cost, work}, options, work, write);
+  } else {
+    report = method == Method::kHeat ? solve_by_heat(cache, sources, options, nullptr, work, write)
+                                     : solve_by_wavefront(cache, sources, options, work, write);
+    if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
   }
-  Report report = solve_by_heat(cache, sources, options, nullptr, work, write);
-  if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
+  if (roughness) report_roughness(*roughness, report.mesh);
+  if (method == Method::kHeat) report_heat(roughness.value(), options, report, work);
   return report;
 }
 

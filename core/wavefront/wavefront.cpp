@@ -118,8 +118,10 @@ void hand_over(std::span<const FileId> ids, std::span<const Arrival> arrivals,
 
 size_t least_wavefront_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
-  return Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents)) +
-         Backlog::table_bytes(patches.graph()) + 2 * Seeds::bytes_for(sources);
+  const size_t scheduler =
+      Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents));
+  return static_cast<size_t>(static_cast<double>(scheduler) / (1 - kBacklogShare)) +
+         Backlog::table_bytes(patches.graph()) + Seeds::least_budget(sources);
 }
 
 void solve_wavefront(const MeshStore& store, const Sources& sources, const WavefrontLimits& limits,

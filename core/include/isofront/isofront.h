@@ -322,8 +322,8 @@ ISOFRONT_EXPORT Report inspect_mesh(const std::filesystem::path& mesh,
 
 /// Describes a cache, filling `Report::mesh` and `Report::cache`, without reading its blocks.
 ISOFRONT_EXPORT Report inspect_cache(const std::filesystem::path& cache);
-/// Likewise, but reads a cache of format 1 for the qualities that it does not hold. Scratch
-/// defaults to the system's temporary directory.
+/// Likewise, but reads some blocks for the roughness, and all of a cache of format 1 for the
+/// qualities that it does not hold. Scratch defaults to the system's temporary directory.
 ISOFRONT_EXPORT Report inspect_cache(const std::filesystem::path& cache,
                                      const Resources& resources);
 
