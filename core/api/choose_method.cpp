@@ -1,6 +1,6 @@
 #include "core/api/choose_method.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/api/settings.h"
 

@@ -1,6 +1,6 @@
 #include "core/api/separate_twins.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/api/pipeline.h"
 #include "core/surface/spill_surface.h"

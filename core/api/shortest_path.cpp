@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/api/pipeline.h"
+#include "core/api/settings.h"
 #include "core/path/descend.h"
 #include "core/path/search.h"
 #include "core/path/straighten.h"
@@ -15,9 +16,11 @@ constexpr double kPatchShare = 0.05;
 constexpr double kStarShare = 0.3;
 /// The share by which a field that has no bound is taken to be too high at most.
 constexpr double kUnboundedError = 0.05;
-/// The search's steps: about a tenth of a second, and more for each face that the path crosses.
+/// A search of about a tenth of a second, which over such a field reaches across so many faces.
 constexpr size_t kSearchSteps = 100'000;
-constexpr size_t kSearchStepsPerFace = 500;
+constexpr size_t kLongestSearched = 600;
+/// An accurate field keeps the search in a corridor, whose steps follow the path's faces.
+constexpr size_t kCorridorStepsPerFace = 500;
 /// A path that differs by these factors from the field's value is suspect, or proves it wrong.
 constexpr double kSuspect = 1.25;
 constexpr double kWrong = 3;
@@ -55,11 +58,22 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
   const TriangleStrip strip = descend(field, start, work);
   work.begin_stage("straighten");
   PulledPath path = straighten(field, strip, work);
-  const SearchLimits limits{path.length(), result.report.tolerance.value_or(kUnboundedError),
-                            kSearchSteps + kSearchStepsPerFace * strip.portals().size()};
-  if (const auto shorter = search_shorter(field, start, limits, work)) {
-    PulledPath other = straighten(field, *shorter, work);
-    if (other.length() < path.length()) path = std::move(other);
+  const auto search = [&](double field_error, size_t steps) {
+    if (const auto shorter =
+            search_shorter(field, start, {path.length(), field_error, steps}, work)) {
+      PulledPath other = straighten(field, *shorter, work);
+      if (other.length() < path.length()) path = std::move(other);
+    }
+  };
+  const size_t faces = strip.portals().size();
+  const Report& solved = result.report;
+  // A field from a file may come from either method.
+  if (solved.method != Method::kHeat) {
+    search(solved.tolerance.value_or(kDefaultTolerance),
+           kSearchSteps + kCorridorStepsPerFace * faces);
+  }
+  if (solved.method != Method::kWavefront && faces <= kLongestSearched) {
+    search(kUnboundedError, kSearchSteps);
   }
   result.points = path.polyline(field.stars());
   for (size_t i = 1; i < result.points.size(); ++i)

@@ -1,6 +1,6 @@
 #include "core/wavefront/start.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/sources/locate_sources.h"
 #include "core/wavefront/point_locator.h"

@@ -169,4 +169,17 @@ Errors errors(std::span<const float> distances, std::span<const double> exact) {
   return errors(std::vector<double>(distances.begin(), distances.end()), exact);
 }
 
+double worst_error(std::span<const float> distances, std::span<const double> exact) {
+  constexpr double kWrong = std::numeric_limits<double>::infinity();
+  if (distances.size() != exact.size()) return kWrong;
+  double worst = 0;
+  for (size_t v = 0; v < exact.size(); ++v) {
+    if (distances[v] == exact[v]) continue;
+    const double error = std::abs(distances[v] - exact[v]) / exact[v];
+    if (std::isnan(error)) return kWrong;
+    worst = std::max(worst, error);
+  }
+  return worst;
+}
+
 }  // namespace isofront::test

@@ -45,4 +45,7 @@ struct Errors {
 Errors errors(std::span<const double> distances, std::span<const double> exact);
 Errors errors(std::span<const float> distances, std::span<const double> exact);
 
+/// The largest |d − d*| / d*. It is infinite unless the two agree where either is 0 or infinite.
+double worst_error(std::span<const float> distances, std::span<const double> exact);
+
 }  // namespace isofront::test

@@ -27,7 +27,8 @@ class Queried {
         cache_(make_cache(Arrays(mesh).view(), {}, options, temporary_files(work_),
                           directory_.path(), work_)) {}
 
-  Distances solve(const Sources& sources, const SolveOptions& options = {}) {
+  Distances solve(const Sources& sources, SolveOptions options = {}) {
+    options.method = method;
     Distances found;
     work_.finish_stages();
     found.report = solve_cache(cache_, sources, options, work_, [&](auto values, auto labels) {
@@ -40,6 +41,8 @@ class Queried {
 
   [[nodiscard]] const CacheFiles& cache() const { return cache_; }
   [[nodiscard]] Workspace& work() { return work_; }
+
+  Method method = Method::kHeat;  ///< Replaces that of the options.
 
  private:
   TemporaryDirectory directory_;

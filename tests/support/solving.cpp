@@ -1,6 +1,8 @@
 #include "tests/support/solving.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <random>
 #include <stdexcept>
 
@@ -25,7 +27,9 @@ Solved solve_mesh(const Mesh& mesh, const Setup& setup) {
   const CacheFiles cache =
       make_cache(write_ply(directory / "mesh.ply", mesh), setup.sources, setup.preprocess,
                  temporary_files(work), directory.path(), work);
-  solved.report = solve_cache(cache, directory / "out.npy", {}, setup.solve, work);
+  SolveOptions options = setup.solve;
+  options.method = setup.method;
+  solved.report = solve_cache(cache, directory / "out.npy", {}, options, work);
   solved.report.stages = work.finish_stages();
   solved.distances = read_npy(directory / "out.npy");
   return solved;
@@ -48,6 +52,25 @@ Mesh jittered_grid(uint32_t side, double amount, unsigned seed) {
     p[0] += offset();
     p[1] += offset();
   });
+}
+
+Mesh noisy_grid(uint32_t side, double deviation, unsigned seed) {
+  std::mt19937 random(seed);
+  return moved(grid(side, side), [&](auto& p) {
+    // Unlike std::normal_distribution, this sum is the same in every standard library.
+    for (int i = 0; i < 12; ++i)
+      p[2] += deviation * (static_cast<double>(random() % 1001) / 1000 - 0.5);
+  });
+}
+
+Mesh fan(uint32_t spokes, double height) {
+  constexpr double kTurn = 2 * std::numbers::pi;
+  Mesh mesh{{{0, 0, height}}, {}};
+  for (uint32_t i = 0; i < spokes; ++i) {
+    mesh.points.push_back({std::cos(kTurn * i / spokes), std::sin(kTurn * i / spokes), 0});
+    mesh.triangles.push_back({0, 1 + i, 1 + (i + 1) % spokes});
+  }
+  return mesh;
 }
 
 }  // namespace isofront::test

@@ -23,6 +23,7 @@ struct Setup {
   SolveOptions solve{};
   unsigned threads = 0;
   uint64_t memory = io::kGiB;
+  Method method = Method::kHeat;  ///< Replaces that of `solve`.
 };
 
 struct Solved {
@@ -47,5 +48,11 @@ uint32_t append(Mesh& mesh, const Mesh& part);
 
 /// A flat grid whose inner vertices are moved at random by up to `amount` along x and y.
 Mesh jittered_grid(uint32_t side, double amount, unsigned seed);
+
+/// A grid whose heights are normal noise, with this `deviation` in cells.
+Mesh noisy_grid(uint32_t side, double deviation, unsigned seed);
+
+/// Vertex 0 at `height` above the centre of a unit circle of `spokes` vertices.
+Mesh fan(uint32_t spokes, double height);
 
 }  // namespace isofront::test

@@ -1,4 +1,5 @@
-// Inputs on which geodesic tools are known to fail, each in memory and far out of core.
+// Inputs on which geodesic tools are known to fail, under both methods, in memory and far out of
+// core.
 #include <gmock/gmock.h>
 
 #include <algorithm>
@@ -45,36 +46,40 @@ void cut_out(Mesh& mesh, Exact& exact, Test test) {
   exact = kept;
 }
 
-/// Vertex 0 at `height` above the centre of a unit circle of `spokes` vertices.
-Mesh fan(uint32_t spokes, double height) {
-  Mesh mesh{{{0, 0, height}}, {}};
-  for (uint32_t i = 0; i < spokes; ++i) {
-    mesh.points.push_back({std::cos(2 * kPi * i / spokes), std::sin(2 * kPi * i / spokes), 0});
-    mesh.triangles.push_back({0, 1 + i, 1 + (i + 1) % spokes});
-  }
-  return mesh;
-}
-
-void expect_right(const Solved& solved, const Exact& exact, double leeway = 1) {
+/// The `bound` is the wavefront's, for every vertex.
+void expect_right(const Solved& solved, const Exact& exact, double leeway = 1,
+                  double bound = 0.001) {
   const Errors found = errors(solved.distances, exact);
   EXPECT_LE(found.mean_relative, 0.01 * leeway);
   EXPECT_LE(found.largest, 0.03 * leeway);
+  if (solved.report.method == Method::kWavefront) {
+    EXPECT_LE(worst_error(solved.distances, exact), bound);
+  }
 }
 
-class HardCase : public testing::TestWithParam<bool> {
+class HardCase : public testing::TestWithParam<std::tuple<Method, bool>> {
  protected:
   static Solved solve(const Mesh& mesh, const Sources& sources = {{0}},
                       std::optional<double> weld = {}) {
     const Granularity cramped = mesh.points.size() > 50'000 ? kSmall : kTiny;
-    return solve_mesh(mesh, {GetParam() ? cramped : Granularity{}, sources, {.weld = weld}});
+    const auto [method, out_of_core] = GetParam();
+    return solve_mesh(mesh, {.granularity = out_of_core ? cramped : Granularity{},
+                             .sources = sources,
+                             .preprocess = {.weld = weld},
+                             .method = method});
   }
   static void expect_flat(const Mesh& mesh, uint32_t source = 0, double leeway = 1) {
     expect_right(solve(mesh, {{source}}), plane_distances(mesh, {source}), leeway);
   }
 };
 
-INSTANTIATE_TEST_SUITE_P(, HardCase, testing::Bool(),
-                         [](const auto& test) { return test.param ? "OutOfCore" : "InMemory"; });
+INSTANTIATE_TEST_SUITE_P(
+    , HardCase,
+    testing::Combine(testing::Values(Method::kHeat, Method::kWavefront), testing::Bool()),
+    [](const auto& test) {
+      return std::string(std::get<0>(test.param) == Method::kHeat ? "Heat" : "Wavefront") +
+             (std::get<1>(test.param) ? "OutOfCore" : "InMemory");
+    });
 
 TEST_P(HardCase, OneTriangleIsExact) {
   const Solved solved = solve({{{0, 0, 0}, {3, 0, 0}, {0, 4, 0}}, {{0, 1, 2}}});
@@ -221,7 +226,7 @@ TEST_P(HardCase, MoebiusStrip) {
     p = {radius * std::cos(turn), radius * std::sin(turn), (p[0] - 2) * std::sin(turn / 2)};
   });
   const Solved solved = solve(mesh, {{2}});
-  expect_right(solved, exact);
+  expect_right(solved, exact, 1, 0.007);
   EXPECT_EQ(solved.report.mesh.boundary_edges, 2 * kAround);
 }
 

@@ -204,7 +204,8 @@ TEST(Queries, GiveTheSameBitsOnAnyNumberOfThreads) {
 
 TEST(Arrays, GiveWhatTheSameMeshGivesAsAFile) {
   const Mesh mesh = sphere(3);
-  EXPECT_EQ(distance(Arrays(mesh).view()).values, solve_mesh(mesh).distances);
+  EXPECT_EQ(distance(Arrays(mesh).view()).values,
+            solve_mesh(mesh, {.method = Method::kAuto}).distances);
 }
 
 TEST(Arrays, AreRefusedByPlaceAndCause) {
