@@ -1,6 +1,6 @@
 #include "core/api/cache.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cerrno>

@@ -1,6 +1,6 @@
 #include "core/api/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

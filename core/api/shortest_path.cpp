@@ -1,6 +1,6 @@
 #include "core/api/shortest_path.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/api/pipeline.h"
 #include "core/api/settings.h"

@@ -1,5 +1,5 @@
 // The second half of the pipeline: from a cache and a query to results in the file's order.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

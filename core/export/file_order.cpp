@@ -1,6 +1,6 @@
 #include "core/export/file_order.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "core/export/mesh_result.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "core/ingest/given_values.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/fields/vertex_values.h"
 

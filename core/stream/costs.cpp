@@ -1,6 +1,6 @@
 #include "core/stream/costs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
