@@ -29,8 +29,12 @@ Scheduler::Scheduler(const PieceGraph& graph, size_t task_bytes, Workspace& work
       pager_(work.budget()) {}
 
 size_t Scheduler::least_budget(size_t pieces, size_t task_bytes) {
+  return least_budget(pieces, task_bytes, task_bytes);
+}
+
+size_t Scheduler::least_budget(size_t pieces, size_t task_bytes, size_t piece_bytes) {
   return pieces * (kQueueBytesPerPiece + kPageTableBytesPerPiece) + 2 * kHeadroomBytes +
-         3 * task_bytes;
+         task_bytes + 2 * piece_bytes;
 }
 
 size_t Scheduler::size_working_set() {

@@ -80,6 +80,8 @@ class Scheduler {
 
   /// The budget that a scheduler needs, with its stages' page tables and the least working set.
   static size_t least_budget(size_t pieces, size_t task_bytes);
+  /// Likewise for a stage whose pieces keep much less resident than a visit takes.
+  static size_t least_budget(size_t pieces, size_t task_bytes, size_t piece_bytes);
 
   [[nodiscard]] const PieceGraph& graph() const { return graph_; }
   [[nodiscard]] io::Pager& pager() { return pager_; }

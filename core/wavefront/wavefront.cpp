@@ -118,8 +118,13 @@ void hand_over(std::span<const FileId> ids, std::span<const Arrival> arrivals,
 
 size_t least_wavefront_budget(const MeshStore& store, const Sources& sources) {
   const PatchFile& patches = store.patches();
+  size_t resident = 0;
+  for (PieceId p = 0; p < patches.count(); ++p) {
+    resident = std::max(
+        resident, HalfEdges::most_bytes(patches, p) + patches[p].vertices() * sizeof(Arrival));
+  }
   const size_t scheduler =
-      Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents));
+      Scheduler::least_budget(patches.count(), visit_bytes(patches, kLeastVisitEvents), resident);
   return static_cast<size_t>(static_cast<double>(scheduler) / (1 - kBacklogShare)) +
          Backlog::table_bytes(patches.graph()) + Seeds::least_budget(sources);
 }

@@ -100,6 +100,15 @@ TEST(Wavefront, GoesRoundTheTipOfASharpCone) {
   EXPECT_LE(worst_error(by_wavefront(mesh, {{1}}).values, exact), 0.001);
 }
 
+TEST(Wavefront, TinyEdgesBetweenPatchesKeepTheirLength) {
+  const Mesh mesh = moved(grid(32, 32), [](auto& p) { p[0] += std::fmod(p[0], 2) * 0.9999; });
+  Queried queried(mesh);
+  queried.method = Method::kWavefront;
+  for (uint32_t v = 321; v < 351; v += 2) {
+    EXPECT_NEAR(queried.solve({{v}}, {.max_distance = 1}).values[v + 1], 1e-4, 1e-7) << v;
+  }
+}
+
 TEST(Wavefront, SeveralSourcesGiveTheLeastOfTheirDistancesAndItsLabel) {
   const Mesh mesh = noisy_grid(41, 0.7, 3);
   const std::vector<uint64_t> sources = {0, 800, 801, 1500};
