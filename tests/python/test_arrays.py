@@ -172,7 +172,7 @@ def test_progress_comes_on_the_calling_thread() -> None:
     seen: list[tuple[Any, ...]] = []
     isofront.distance(V, F, progress=lambda *step: seen.append((*step, threading.get_ident())))
     stages, shares, threads = zip(*seen, strict=True)
-    assert stages.index("flips") < stages.index("heat") < stages.index("integrate")
+    assert stages.index("flips") < stages.index("wavefront") < stages.index("write")
     assert all(0 <= share <= 1 for share in shares)
     assert set(threads) == {threading.get_ident()}
 
@@ -181,7 +181,7 @@ def test_only_progress_true_prints(capfd: pytest.CaptureFixture[str]) -> None:
     isofront.distance(V, F)
     assert capfd.readouterr() == ("", "")
     isofront.distance(V, F, progress=True)
-    assert "isofront: heat" in capfd.readouterr().err
+    assert "isofront: wavefront" in capfd.readouterr().err
 
 
 def interrupt(call: Callable[[], object]) -> None:

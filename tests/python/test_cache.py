@@ -141,7 +141,7 @@ def test_verify_finds_damage(cache: isofront.Cache) -> None:
 
 def test_an_exception_from_a_callback_keeps_the_earlier_output(cache: isofront.Cache) -> None:
     def give_up(stage: str, _share: float) -> None:
-        if stage == "integrate":
+        if stage == "collect":
             raise KeyError(stage)
 
     Path("out.txt").write_text("earlier")

@@ -19,7 +19,8 @@ def test_the_keyword_types_match_the_table() -> None:
 
 def test_a_heat_keyword_at_its_default_chooses_the_heat() -> None:
     reports: list[isofront.Report] = []
-    isofront.distance(*TRIANGLE, smoothing=1, on_report=reports.append)
+    with pytest.warns(isofront.IsofrontWarning, match="coarse"):
+        isofront.distance(*TRIANGLE, smoothing=1, on_report=reports.append)
     assert (reports[0].method, reports[0].tolerance) == ("heat", None)
     with pytest.raises(ValueError, match="smoothing chooses the heat method and exact"):
         isofront.distance(*TRIANGLE, smoothing=1, exact=True)

@@ -62,7 +62,7 @@ def test_a_child_forked_after_a_solve_has_threads_of_its_own() -> None:
             seen = set()
             def look(*_):
                 seen.update(os.listdir("/proc/self/task"))
-            distances = np.array(cache.solve(source, threads=2, progress=look))
+            distances = np.array(cache.solve(source, threads=2, method="heat", progress=look))
             return distances, len(seen - before)
 
         expected, _ = solve(17)

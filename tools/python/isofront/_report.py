@@ -1,6 +1,6 @@
 """What a call tells besides its result. The fields are those of the command's JSON report."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 
@@ -25,8 +25,9 @@ class MeshInfo:
     welded_vertices: int
     quality: float | None
     flipped_quality: float | None
-    roughness: float | None = None
-    stretched_share: float | None = None
+    # Only some calls measure these two, so they do not tell meshes apart.
+    roughness: float | None = field(default=None, compare=False)
+    stretched_share: float | None = field(default=None, compare=False)
     crack_vertices: int | None = None
     crack_weld: float | None = None
 
