@@ -159,6 +159,9 @@ CacheInfo describe(const CacheFiles& cache, const Sources& sources) {
       .sources = sources,
       .bytes = store.file_bytes() + (cache.stream ? cache.stream->file().file_bytes() : 0),
       .least_memory = cache.least_memory(sources)};
+  for (auto& [x, y, z] : info.sources.points) {
+    if (z == Sources::kOnMapOrPlane && !store.metadata().raster) z = 0;
+  }
   if (cache.has_stream_for(sources)) describe_stream(*cache.stream, info);
   return info;
 }

@@ -8,10 +8,11 @@
 namespace isofront {
 namespace {
 
-CostList read_cost(const VertexValues& cost, uint64_t vertices, Workspace& work) {
+CostList read_cost(const VertexValues& cost, const MeshStore& store, Workspace& work) {
   work.begin_stage("cost");
-  io::require_disk(work.scratch().directory, vertices * Costs::kScratchPerVertex, "the cost");
-  return {cost, vertices, work};
+  io::require_disk(work.scratch().directory, store.vertices() * Costs::kScratchPerVertex,
+                   "the cost");
+  return {cost, store, work};
 }
 
 }  // namespace
@@ -21,7 +22,7 @@ CostedSurface::CostedSurface(const CacheFiles& cache, const Sources& sources,
     : whole_(cache),
       given_(sources.empty() ? cache.stream->sources() : sources),
       sources_(given_),
-      list_(read_cost(cost, cache.store->vertices(), work)) {
+      list_(read_cost(cost, *cache.store, work)) {
   if (list_.barriers() > 0) {
     whole_tables_ = work.budget().take(cache.table_bytes(), "tables");
     if (sources_.boundary) list_boundary(work);

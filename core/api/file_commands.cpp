@@ -1,17 +1,22 @@
 #include "core/api/file_commands.h"
 
+#include "core/api/cache.h"
 #include "core/path/write_path.h"
 #include "core/subdivide/subdivide.h"
+#include "io/mesh/output_formats.h"
+#include "io/polylines/polylines.h"
 
 namespace isofront {
 
 GeodesicPath write_shortest_path(const io::Path& cache, uint64_t vertex, const io::Path& output,
                                  const Sources& sources, const io::Path& field,
                                  const SolveOptions& options, Resources resources) {
-  check_path_output(output);
+  io::output_format(output, io::Content::kPolyline);
+  const io::MeshMetadata mesh = CacheFiles::open(cache).store->metadata();
+  io::check_polyline_path(output, mesh);
   if (resources.scratch.empty()) resources.scratch = io::directory_of(output);
   GeodesicPath path = shortest_path(cache, vertex, sources, field, options, resources);
-  write_path(path, output);
+  write_path(path, output, mesh, resources);
   return path;
 }
 

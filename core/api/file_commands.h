@@ -8,11 +8,15 @@
 
 namespace isofront {
 
-/// `shortest_path`, written to `output` as an .obj polyline. Scratch defaults to that directory.
+/// `shortest_path`, written to `output` as a polyline. Scratch defaults to that directory.
 GeodesicPath write_shortest_path(const std::filesystem::path& cache, uint64_t vertex,
                                  const std::filesystem::path& output, const Sources& sources,
                                  const std::filesystem::path& field, const SolveOptions& options,
                                  Resources resources);
+
+/// `inspect_mesh`, which also takes the `z_scale` of the `options`.
+Report inspect_mesh_with(const std::filesystem::path& mesh, const PreprocessOptions& options,
+                         const Resources& resources);
 
 /// Cuts every edge of a mesh into `split` parts. The report counts the vertices and the triangles
 /// of the `output`.

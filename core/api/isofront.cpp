@@ -1,6 +1,7 @@
 #include "isofront/isofront.h"
 
 #include "core/api/choose_method.h"
+#include "core/api/file_commands.h"
 #include "core/api/pipeline.h"
 #include "core/api/results.h"
 #include "core/surface/surface.h"
@@ -16,12 +17,6 @@ Report with_stages(Report report, Workspace& work) {
 
 Report report_on(const CacheFiles& cache) {
   return {cache.store->info(), describe(cache, *cache.stream)};
-}
-
-io::Path temporary_directory() {
-  std::error_code error;
-  const io::Path directory = std::filesystem::temp_directory_path(error);
-  return error ? "." : directory;
 }
 
 CacheFiles temporary_cache(const MeshInput& mesh, const Sources& sources,
@@ -52,7 +47,7 @@ Distances distance(const MeshView& mesh, const Sources& sources,
   if (!solve_options.label_file.empty() || solve_options.layout != Layout::kDense) {
     throw UsageError("distances in memory take no label file and no layout");
   }
-  Workspace work(resources, temporary_directory(), {}, source_list_bytes(sources));
+  Workspace work(resources, io::temporary_directory(), {}, source_list_bytes(sources));
   const CacheFiles cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   Distances result;
   result.values.reserve(cache.store->vertices());
@@ -91,6 +86,7 @@ Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
            const Resources& resources) {
   check_query(sources, solve_options);
   ResultFiles::check(output, solve_options);
+  ResultFiles::check_input(mesh, output, solve_options);
   Workspace work(resources, io::directory_of(output), {}, source_list_bytes(sources));
   const CacheFiles cache = temporary_cache(mesh, sources, preprocess_options, solve_options, work);
   return with_stages(solve_cache(cache, output, or_first_vertex(sources), solve_options, work),
@@ -98,8 +94,12 @@ Report run(const io::Path& mesh, const io::Path& output, const Sources& sources,
 }
 
 Report inspect_mesh(const io::Path& mesh, std::optional<double> weld, const Resources& resources) {
+  return inspect_mesh_with(mesh, {.weld = weld}, resources);
+}
+
+Report inspect_mesh_with(const io::Path& mesh, const PreprocessOptions& options,
+                         const Resources& resources) {
   Workspace work(resources, ".");
-  const PreprocessOptions options{.weld = weld};
   Report report;
   const auto store =
       store_mesh(mesh, {}, options, temporary_files(work), work.scratch().directory, work);
@@ -119,7 +119,7 @@ Report inspect_cache(const io::Path& cache, const Resources& resources) {
   Report report = report_on(opened);
   warn_of_cracks(report.mesh, resources);
   if (resources.memory < report.cache.least_memory) return report;
-  Workspace work(resources, temporary_directory(), {}, opened.list_bytes({}));
+  Workspace work(resources, io::temporary_directory(), {}, opened.list_bytes({}));
   const io::Grant tables = work.budget().take(opened.table_bytes(), "tables");
   report.mesh = measure_quality(*opened.store, work);
   report_roughness(measure_roughness(opened.store->patches(), work), report.mesh);

@@ -73,6 +73,8 @@ constexpr OptionRange kPictureSide{16, 16384};
 constexpr auto kOptions = std::to_array<Option>({
     {OptionGroup::kMesh, "weld", "--weld", bind_field<&PreprocessOptions::weld>(),
      "TOLERANCE", "Join vertices this close; 0 joins equal positions", kFiniteFromZero},
+    {OptionGroup::kMesh, "z_scale", "--z-scale", bind_field<&PreprocessOptions::z_scale>(),
+     "FACTOR", "Turns a GeoTIFF's heights into the unit of its map"},
     {OptionGroup::kMesh, "delaunay", "--no-delaunay", bind_field<&PreprocessOptions::delaunay>(),
      "", "Flip no edges; obtuse triangles then cost accuracy"},
     {OptionGroup::kMesh, "compress", "--compress", bind_field<&PreprocessOptions::compression>(),
@@ -132,7 +134,7 @@ constexpr auto kOptions = std::to_array<Option>({
     {OptionGroup::kResults, "labels", "", bind_field<&SolveOptions::labels>(),
      "", "Find each vertex's nearest source"},
     {OptionGroup::kResults, "label_file", "--labels", bind_field<&SolveOptions::label_file>(),
-     "FILE", "Each vertex's nearest source: .npy (int32) or .txt"},
+     "FILE", "Each vertex's nearest source: .npy (int32), .txt, .gii or .tif"},
     {OptionGroup::kResults, "layout", "--layout", bind_field<&SolveOptions::layout>(),
      "dense|sparse|paraheat", "sparse lists the finite distances with their indices"},
 

@@ -9,7 +9,7 @@
 #include <optional>
 #include <string>
 
-#include "isofront/error.h"
+#include "isofront/isofront.h"
 
 namespace isofront {
 namespace {
@@ -68,10 +68,11 @@ double parse_positive(std::string_view flag, std::string_view text) {
 
 std::array<double, 3> parse_point(std::string_view flag, std::string_view text) {
   const std::vector<std::string_view> items = split_list(text);
-  std::array<double, 3> point{};
-  for (size_t i = 0; i < point.size(); ++i) {
-    const auto value = items.size() == point.size() ? number<double>(items[i]) : std::nullopt;
-    if (!value) refuse(flag, text, "three numbers such as 1.5,0,-2");
+  std::array<double, 3> point{0, 0, Sources::kOnMap};
+  const bool counted = items.size() == 2 || items.size() == 3;
+  for (size_t i = 0; i < items.size(); ++i) {
+    const auto value = counted ? number<double>(items[i]) : std::nullopt;
+    if (!value) refuse(flag, text, "three numbers such as 1.5,0,-2, or two on a raster's map");
     point[i] = *value;
   }
   return point;

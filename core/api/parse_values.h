@@ -18,7 +18,7 @@ unsigned parse_count(std::string_view flag, std::string_view text, unsigned leas
 double parse_number(std::string_view flag, std::string_view text);
 double parse_positive(std::string_view flag, std::string_view text);
 
-/// "X,Y,Z".
+/// "X,Y,Z", or "X,Y", whose z is `Sources::kOnMap`.
 std::array<double, 3> parse_point(std::string_view flag, std::string_view text);
 
 /// "1600x1200".

@@ -51,15 +51,15 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
       one_disk ? std::min(kDiskPerVertex, cache_disk + kBuildDiskPerVertex) : kBuildDiskPerVertex;
 
   work.begin_stage("read");
-  SpilledMesh spilled = ingest_mesh(mesh, options.weld, work, scratch_disk);
+  SpilledMesh spilled = ingest_mesh(mesh, options.weld, work, scratch_disk, options.z_scale);
   const uint64_t vertices = spilled.points.size();
   const uint64_t triangles = spilled.triangles.size();
-  check_sources(sources, vertices);
+  check_sources(sources, vertices, spilled.metadata);
   const Forecast later = forecast ? forecast(vertices) : Forecast();
   work.forecast_budget(later.enough);
   work.require_budget(std::max(least_region_budget(vertices), later.least));
   if (!options.mask.empty()) {
-    apply_mask(spilled, read_mask(options.mask, vertices, work), "the mask is 0", work);
+    apply_mask(spilled, read_mask(options.mask, spilled, work), "the mask is 0", work);
   }
 
   // Only now is the size known for every format. The spills are part of the scratch already.

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/export/mesh_result.h"
+#include "io/fields/map_writer.h"
 #include "io/fields/write_distances.h"
 
 namespace isofront {
@@ -12,6 +13,9 @@ class ResultFiles {
  public:
   /// Refuses what could not be written, so that no long run is wasted on it.
   static void check(const io::Path& output, const SolveOptions& options);
+  /// Likewise before a `mesh` file is read, as far as its first bytes tell.
+  static void check_input(const io::Path& mesh, const io::Path& output,
+                          const SolveOptions& options);
   static bool need_labels(const io::Path& output, const SolveOptions& options);
   /// Throws unless the disk and the budget have room for the files.
   static void require_room(const MeshStore& store, const io::Path& output,
@@ -29,6 +33,8 @@ class ResultFiles {
   std::optional<io::DistanceWriter> list_;
   std::optional<MeshResult> mesh_;
   std::optional<io::DistanceWriter> labels_;
+  std::unique_ptr<io::MapWriter> map_;
+  std::unique_ptr<io::MapWriter> label_map_;
 };
 
 }  // namespace isofront

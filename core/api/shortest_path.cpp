@@ -97,7 +97,7 @@ GeodesicPath find_path(const CacheFiles& cache, uint64_t vertex, const Sources& 
                        const io::Path& field_path, const SolveOptions& options, Workspace& work) {
   const MeshStore& store = *cache.store;
   check_target(vertex, store.vertices());
-  check_sources(sources, store.vertices());
+  check_sources(sources, store.vertices(), store.metadata());
   const Provenance provenance = field_path.empty() ? Provenance::kSolved
                                 : sources.empty()  ? Provenance::kGuessed
                                                    : Provenance::kClaimed;
@@ -105,7 +105,7 @@ GeodesicPath find_path(const CacheFiles& cache, uint64_t vertex, const Sources& 
   if (!field_path.empty()) path.report = {store.info(), describe(cache, *cache.stream)};
   const FieldFile file = field_path.empty()
                              ? solve_field(cache, sources, options, path.report, work)
-                             : FieldFile::open(field_path, store.vertices(), work);
+                             : FieldFile::open(field_path, store, work);
 
   work.begin_stage("locate");
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");

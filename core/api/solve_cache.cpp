@@ -62,6 +62,12 @@ void write_in_order(FileOrder& order, Report& report, Workspace& work, const Res
 
 void warn_of_unreached(const Report& report, const Workspace& work) {
   if (report.unreached == 0) return;
+  if (const auto& raster = report.mesh.raster) {
+    if (report.unreached <= std::max(raster->empty_cells, report.mesh.unused_vertices)) return;
+    return work.warn(fmt::format(
+        "{} cells with data are at infinity: gaps in the terrain part them from every source",
+        report.unreached - report.mesh.unused_vertices));
+  }
   const bool only_unused = report.unreached == report.mesh.unused_vertices;
   work.warn(fmt::format("{} of the {} vertices are at infinity: {}", report.unreached,
                         report.mesh.vertices,
@@ -186,7 +192,7 @@ Report solve_with_cost(const CacheFiles& cache, const CostedSurface& surface,
 
 Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
                    Workspace& work, const ResultSink& write) {
-  check_sources(sources, cache.store->vertices());
+  check_sources(sources, cache.store->vertices(), cache.store->metadata());
   const auto [method, roughness] = choose_method(cache, options, work);
   Report report;
   if (!options.cost.empty()) {

@@ -182,7 +182,7 @@ class EarClipper {
 
 }  // namespace
 
-bool cuts_from_first_corner(std::span<const Point> quad) {
+bool cuts_from_first_corner(std::span<const Point> quad, bool shorter) {
   // The halves face the same way exactly when the cut is inside.
   const auto agreement = [&](size_t i) {
     const Point u = area_vector(quad[i], quad[i + 1], quad[i + 2]);
@@ -190,6 +190,9 @@ bool cuts_from_first_corner(std::span<const Point> quad) {
     return dot(u, v);
   };
   const double first = agreement(0);
+  if (shorter && first > 0 && agreement(1) > 0) {
+    return distance_between(quad[0], quad[2]) <= distance_between(quad[1], quad[3]);
+  }
   return first > 0 || first >= agreement(1);
 }
 

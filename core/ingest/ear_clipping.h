@@ -10,8 +10,9 @@
 
 namespace isofront {
 
-/// Whether a quadrilateral should be cut from corner 0 to corner 2, and not from 1 to 3.
-bool cuts_from_first_corner(std::span<const Point> quad);
+/// Whether a quadrilateral should be cut from corner 0 to corner 2, and not from 1 to 3. Where
+/// both cuts are inside, it is the first, or if asked the `shorter`.
+bool cuts_from_first_corner(std::span<const Point> quad, bool shorter);
 
 /// Calls `add(a, b, c)` with the positions in `polygon` of n − 2 triangles, wound like it. If its
 /// outline does not cross itself, seen along its mean normal, they cover it exactly. It may touch

@@ -7,7 +7,8 @@
 namespace isofront {
 
 void for_each_given_value(const VertexValues& given, std::string_view what, uint64_t vertices,
-                          Workspace& work, const std::function<const char*(double)>& take) {
+                          const io::MeshMetadata& mesh, double no_data, Workspace& work,
+                          const std::function<const char*(double)>& take) {
   constexpr uint64_t kValuesPerAdvance = 1 << 16;
   uint64_t vertex = 0;
   const auto take_run = [&](std::span<const double> run) {
@@ -21,7 +22,8 @@ void for_each_given_value(const VertexValues& given, std::string_view what, uint
     }
   };
   if (!given.file.empty()) {
-    io::read_vertex_values(given.file, vertices, work.scratch(), take_run);
+    const auto warn = [&](const std::string& text) { work.warn(text); };
+    io::read_vertex_values(given.file, vertices, work.scratch(), take_run, {&mesh, warn, no_data});
   } else if (given.values.size() == vertices) {
     take_run(given.values);
   } else {

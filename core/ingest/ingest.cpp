@@ -10,11 +10,13 @@
 namespace isofront {
 namespace {
 
-io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, Workspace& work) {
+io::RawMesh read_file(const io::Path& path, uint64_t disk_per_vertex, std::optional<double> z_scale,
+                      Workspace& work) {
   io::ByteSource source(path, work.budget(), work.scratch().meter);
   const io::ReadOptions options{.spare_bytes = work.working_set(0.125),
                                 .disk_per_vertex = disk_per_vertex,
-                                .warn = [&](const std::string& text) { work.warn(text); }};
+                                .warn = [&](const std::string& text) { work.warn(text); },
+                                .z_scale = z_scale};
   return work.execute([&] { return io::read_mesh(source, work.scratch(), options); });
 }
 
@@ -30,16 +32,19 @@ void weld_positions(SpilledMesh& mesh, double tolerance, Workspace& work) {
 }  // namespace
 
 SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Workspace& work,
-                        uint64_t disk_per_vertex) {
+                        uint64_t disk_per_vertex, std::optional<double> z_scale) {
   SpilledMesh mesh(work.scratch());
   bool repeats_points = false;
   if (const auto* arrays = std::get_if<MeshView>(&input)) {
+    if (z_scale)
+      throw UsageError("z_scale is for the heights of a GeoTIFF; scale the array instead");
     spill_arrays(*arrays, mesh, work);
   } else {
-    io::RawMesh raw = read_file(std::get<io::Path>(input), disk_per_vertex, work);
+    io::RawMesh raw = read_file(std::get<io::Path>(input), disk_per_vertex, z_scale, work);
     triangulate_polygons(raw, work);
     mesh.points = std::move(raw.points);
     mesh.triangles = std::move(raw.triangles);
+    mesh.metadata = std::move(raw.metadata);
     repeats_points = raw.repeats_points;
   }
   if (repeats_points) {

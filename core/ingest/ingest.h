@@ -6,6 +6,7 @@
 
 #include "core/runtime/workspace.h"
 #include "io/external/spill.h"
+#include "io/mesh/mesh_metadata.h"
 #include "io/mesh/mesh_types.h"
 
 namespace isofront {
@@ -24,6 +25,7 @@ struct SpilledMesh {
   io::Spill<Point> points;        ///< One per vertex of the file, in its order.
   io::Spill<Triangle> triangles;  ///< In no promised order; they may repeat a corner.
   io::Spill<Alias> aliases;       ///< Sorted by `original`, which is never itself a copy.
+  io::MeshMetadata metadata;
 };
 
 /// The most disk that a cache and its scratch files take together.
@@ -34,7 +36,9 @@ using MeshInput = std::variant<io::Path, MeshView>;
 
 /// Reads a mesh within the budget, triangulating its polygons and welding if asked. If a
 /// header gives the count of vertices, it first requires `disk_per_vertex` of scratch for each.
+/// Only a raster takes a `z_scale`.
 SpilledMesh ingest_mesh(const MeshInput& input, std::optional<double> weld, Workspace& work,
-                        uint64_t disk_per_vertex = kDiskPerVertex);
+                        uint64_t disk_per_vertex = kDiskPerVertex,
+                        std::optional<double> z_scale = {});
 
 }  // namespace isofront

@@ -33,12 +33,14 @@ Mask with_copies_merged(const Mask& mask, const io::Spill<Alias>& aliases, Works
 
 }  // namespace
 
-Mask read_mask(const VertexValues& given, uint64_t vertices, Workspace& work) {
+Mask read_mask(const VertexValues& given, const SpilledMesh& mesh, Workspace& work) {
   Mask mask(work.scratch());
-  for_each_given_value(given, "mask", vertices, work, [&](double value) {
-    mask.push(value != 0 ? 1 : 0);
-    return std::isnan(value) ? "give 0 to remove a vertex, and another number to keep it" : nullptr;
-  });
+  for_each_given_value(
+      given, "mask", mesh.points.size(), mesh.metadata, 0, work, [&](double value) {
+        mask.push(value != 0 ? 1 : 0);
+        return std::isnan(value) ? "give 0 to remove a vertex, and another number to keep it"
+                                 : nullptr;
+      });
   return mask;
 }
 

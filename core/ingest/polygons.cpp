@@ -31,7 +31,8 @@ void triangulate_polygons(io::RawMesh& mesh, Workspace& work) {
       outline[i] = positions.next(static_cast<uint64_t>(ids[i]));
     }
     if (size > 4) return clip_ears(outline.span().first(size), work.budget(), add);
-    const uint32_t from = cuts_from_first_corner(outline.span()) ? 0 : 1;
+    const uint32_t from =
+        cuts_from_first_corner(outline.span(), mesh.cuts_shorter_diagonal) ? 0 : 1;
     add(from, from + 1, from + 2);
     add(from, from + 2, (from + 3) % 4);
   });

@@ -38,11 +38,12 @@ std::optional<FieldFile> FieldFile::in_place(const io::Path& path, uint64_t vert
   return field;
 }
 
-FieldFile FieldFile::open(const io::Path& path, uint64_t vertices, Workspace& work) {
+FieldFile FieldFile::open(const io::Path& path, const MeshStore& store, Workspace& work) {
+  const uint64_t vertices = store.vertices();
   if (auto field = in_place(path, vertices, work.budget())) return std::move(*field);
 
   work.begin_stage("field", vertices);
-  io::DistanceReader reader(path, vertices, work.scratch());
+  io::DistanceReader reader(path, vertices, work.scratch(), {.mesh = &store.metadata()});
   io::require_disk(work.scratch().directory, vertices * sizeof(float), "a copy of the field");
   FieldFile field(work.scratch());
   field.name_ = path.string();

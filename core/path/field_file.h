@@ -1,7 +1,7 @@
 // A distance per vertex on the disk, of which a path reads a few.
 #pragma once
 
-#include "core/runtime/workspace.h"
+#include "core/store/mesh_store.h"
 #include "io/fields/npy_header.h"
 #include "io/mesh/mesh_types.h"
 
@@ -12,8 +12,8 @@ class FieldFile {
   /// An empty one in scratch, to `append` to.
   explicit FieldFile(const io::Scratch& scratch);
   /// Uses a dense .npy in place, and copies any other layout to scratch. Throws unless there is a
-  /// value for each of the `vertices`.
-  static FieldFile open(const io::Path& path, uint64_t vertices, Workspace& work);
+  /// value for each vertex of the `store`.
+  static FieldFile open(const io::Path& path, const MeshStore& store, Workspace& work);
 
   void append(std::span<const float> distances);
 

@@ -2,17 +2,15 @@
 
 #include <fmt/format.h>
 
-#include "io/fields/write_distances.h"
-#include "io/system/staging.h"
+#include "core/runtime/workspace.h"
+#include "io/mesh/output_formats.h"
+#include "io/polylines/polylines.h"
 
 namespace isofront {
+namespace {
 
-void check_path_output(const io::Path& output) {
-  io::output_format(output, io::Content::kPolyline);
-  io::check_writable(output);
-}
-
-void write_path(const GeodesicPath& path, const io::Path& output) {
+/// Unlike other polylines, a path has an "l" for each segment.
+void write_obj_path(const GeodesicPath& path, const io::Path& output) {
   constexpr size_t kRunBytes = 64 * io::kKiB;
   io::StagedFile staged(output);
   std::string text = fmt::format("# length {}\n", path.length);
@@ -35,6 +33,19 @@ void write_path(const GeodesicPath& path, const io::Path& output) {
   }
   flush(0);
   staged.commit();
+}
+
+}  // namespace
+
+void write_path(const GeodesicPath& path, const io::Path& output, const io::MeshMetadata& mesh,
+                const Resources& resources) {
+  if (io::extension_of(output) == ".obj") return write_obj_path(path, output);
+  Workspace work(resources, io::directory_of(output));
+  io::Polylines lines(work.scratch(), "length");
+  lines.points.append(path.points);
+  lines.end_line(path.length);
+  const auto warn = [&](const std::string& text) { work.warn(text); };
+  io::write_polylines(lines, output, {mesh, work.scratch(), warn}).commit();
 }
 
 }  // namespace isofront

@@ -6,6 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "io/raster/georeference.h"
+
 namespace isofront {
 namespace {
 
@@ -126,6 +128,16 @@ std::array<Point, 3> choose_axes(const Sketch& sketch, float largest,
   return axes_for(up, best_angles(sketch, largest, up, options));
 }
 
+/// From straight above and with north at the top, as a map is, unless the options turn it.
+std::array<Point, 3> map_axes(const io::RasterGrid& grid, const RenderOptions& options) {
+  const auto [east, north, up] = io::Georeference(grid).local_axes();
+  std::array<Point, 3> axes =
+      axes_for(2, {options.azimuth.value_or(0), options.elevation.value_or(90)});
+  for (Point& axis : axes)
+    axis = moved(moved(moved({}, east, axis[0]), north, axis[1]), up, axis[2]);
+  return axes;
+}
+
 /// The single source that is nearest to the camera, in its space.
 std::optional<Point> foremost_dot(const SourceMarks& sources, const Camera& camera) {
   std::optional<Point> best;
@@ -139,9 +151,11 @@ std::optional<Point> foremost_dot(const SourceMarks& sources, const Camera& came
 
 }  // namespace
 
-Camera choose_view(const Sketch& sketch, const SourceMarks& sources, float largest,
-                   const RenderOptions& options, Viewport viewport) {
-  Camera camera{sketch.bounds().low, choose_axes(sketch, largest, options)};
+Camera choose_view(const Sketch& sketch, const io::MeshMetadata& mesh, const SourceMarks& sources,
+                   float largest, const RenderOptions& options, Viewport viewport) {
+  Camera camera{sketch.bounds().low, mesh.raster && !options.up
+                                         ? map_axes(*mesh.raster, options)
+                                         : choose_axes(sketch, largest, options)};
   Box seen;
   sketch.for_each_cell([&](const Sketch::Cell& cell) { seen.add(camera.project(cell.centre)); });
   const Point span = between(seen.low, seen.high);

@@ -50,7 +50,8 @@ struct Scene {
   bool has_unreached_triangles;
 };
 
-Scene set_scene(SurfaceField& field, float largest, const RenderOptions& options, Workspace& work) {
+Scene set_scene(SurfaceField& field, const io::MeshMetadata& mesh, float largest,
+                const RenderOptions& options, Workspace& work) {
   const double size = distance_between(field.bounds().low, field.bounds().high);
   if (!(size > 0 && std::isfinite(size))) {
     throw Error(fmt::format(
@@ -71,7 +72,7 @@ Scene set_scene(SurfaceField& field, float largest, const RenderOptions& options
         if (!unreached && std::ranges::any_of(patch.triangles, is_unreached)) unreached = true;
       });
   SourceMarks sources = std::move(finder).finish();
-  const Camera camera = choose_view(sketch, sources, largest, options, viewport_of(options));
+  const Camera camera = choose_view(sketch, mesh, sources, largest, options, viewport_of(options));
   return {std::move(sources), camera, unreached};
 }
 
@@ -140,12 +141,12 @@ Report draw_picture(const MeshStore& store, const io::Path& distances, const io:
 
   std::optional<SurfaceField> field;
   Report report = [&] {
-    const io::Spill<float> in_file_order = read_field(distances, store.vertices(), work);
+    const io::Spill<float> in_file_order = read_field(distances, store, work);
     field.emplace(store, in_file_order, work);
     return describe_field(store, in_file_order);
   }();
   const auto largest = static_cast<float>(report.largest_distance);
-  const Scene scene = set_scene(field.value(), largest, options, work);
+  const Scene scene = set_scene(field.value(), store.metadata(), largest, options, work);
   Canvas canvas(viewport_of(options), work);
   draw_surface(field.value(), scene.camera, canvas, work);
   field.reset();

@@ -17,9 +17,9 @@ constexpr double kLookupShare = 0.5;
 
 }  // namespace
 
-io::Spill<float> read_field(const io::Path& path, uint64_t vertices, Workspace& work) {
-  work.begin_stage("read distances", vertices);
-  io::DistanceReader reader(path, vertices, work.scratch());
+io::Spill<float> read_field(const io::Path& path, const MeshStore& store, Workspace& work) {
+  work.begin_stage("read distances", store.vertices());
+  io::DistanceReader reader(path, store.vertices(), work.scratch(), {.mesh = &store.metadata()});
   io::Spill<float> field(work.scratch());
   const io::Array<double> run(work.budget(), 8 * io::kKiB, "a read buffer");
   while (const size_t count = reader.read(run.span())) {

@@ -10,7 +10,7 @@
 namespace isofront {
 
 /// Reads exactly one distance per vertex, in any layout.
-io::Spill<float> read_field(const io::Path& path, uint64_t vertices, Workspace& work);
+io::Spill<float> read_field(const io::Path& path, const MeshStore& store, Workspace& work);
 
 class SurfaceField {
  public:

@@ -6,6 +6,9 @@
 #include <cmath>
 #include <tuple>
 
+#include "core/surface/map_points.h"
+#include "io/raster/georeference.h"
+
 namespace isofront {
 namespace {
 
@@ -46,7 +49,7 @@ bool looks_like_mask(std::span<const uint64_t> list, uint64_t vertices) {
 
 void check_sources(const Sources& sources, uint64_t vertices) {
   for (const auto& [x, y, z] : sources.points) {
-    if (std::isfinite(x) && std::isfinite(y) && std::isfinite(z)) continue;
+    if (std::isfinite(x) && std::isfinite(y) && !std::isnan(z)) continue;
     throw UsageError(fmt::format("the source point {},{},{} is not finite", x, y, z));
   }
   if (sources.vertices.size() + sources.points.size() >= INT32_MAX) {
@@ -70,6 +73,17 @@ void check_sources(const Sources& sources, uint64_t vertices) {
       "source {} is out of range: the mesh has {} vertices, numbered from 0 to {}{}", *stray,
       vertices, vertices - 1,
       least > 0 && most == vertices ? "; the sources look 1-based, so subtract 1" : ""));
+}
+
+void check_sources(const Sources& sources, uint64_t vertices, const io::MeshMetadata& mesh) {
+  if (sources.mask_grid && mesh.raster) {
+    const RasterInfo terrain = io::describe_raster(*mesh.raster);
+    if (const auto difference = io::grid_difference(*sources.mask_grid, terrain)) {
+      throw Error("the source mask: " + *difference);
+    }
+  }
+  check_sources(sources, vertices);
+  check_map_points(mesh, sources.points);
 }
 
 std::vector<LocatedPoint> locate_source_points(const MeshStore& store, const Sources& sources,

@@ -15,6 +15,8 @@ struct Seed {
 
 /// Throws, naming the first source that a mesh of so many vertices cannot have.
 void check_sources(const Sources& sources, uint64_t vertices);
+/// Likewise, and checks points and masks against the map that the `mesh` has or lacks.
+void check_sources(const Sources& sources, uint64_t vertices, const io::MeshMetadata& mesh);
 
 /// Finds the source points on the surface, and warns of those that are far from it.
 std::vector<LocatedPoint> locate_source_points(const MeshStore& store, const Sources& sources,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/store/stored_metadata.h"
 #include "io/bytes/scalar.h"
 
 namespace isofront {
@@ -99,7 +100,7 @@ void AsReadWriter::add_crossing(const StoreTriangle& triangle, const std::array<
 }
 
 io::File AsReadWriter::finish(uint64_t triangles, const io::Spill<Alias>& aliases,
-                              Workspace& work) && {
+                              const io::MeshMetadata& metadata, Workspace& work) && {
   const io::Grant boxes = work.budget().take(2 * boxes_.size() * sizeof(Box), "the patches' boxes");
   AsReadSummary summary{.vertices = patches_.total(),
                         .triangles = triangles,
@@ -112,7 +113,10 @@ io::File AsReadWriter::finish(uint64_t triangles, const io::Spill<Alias>& aliase
     writer_.append({io::BlockBuilder().add(run), compress_});
     ++summary.alias_blocks;
   });
-  writer_.append({io::BlockBuilder().add_record(summary).add(boxes_), false});
+  io::BlockBuilder last;
+  StoredRaster raster;
+  add_metadata(metadata, raster, last.add_record(summary).add(boxes_));
+  writer_.append({last, false});
   return std::move(writer_).finish();
 }
 
@@ -127,6 +131,7 @@ AsReadFile::AsReadFile(io::File file) : file_(std::move(file)) {
     indexed_ = !reader.done();
     io::require(!indexed_ || (reader.next<Box>().size() == patches && crossing_blocks == patches),
                 "its summary miscounts its patches");
+    metadata_ = read_metadata(reader, vertices);
   });
 }
 

@@ -74,7 +74,8 @@ class AsReadWriter {
   void add(const Patch& patch);
   /// A triangle with corners in several patches.
   void add_crossing(const StoreTriangle& triangle, const std::array<Point, 3>& points);
-  io::File finish(uint64_t triangles, const io::Spill<Alias>& aliases, Workspace& work) &&;
+  io::File finish(uint64_t triangles, const io::Spill<Alias>& aliases,
+                  const io::MeshMetadata& metadata, Workspace& work) &&;
 
  private:
   io::BlockWriter writer_;
@@ -90,6 +91,7 @@ class AsReadFile {
 
   [[nodiscard]] const io::BlockFile& file() const { return file_; }
   [[nodiscard]] const AsReadSummary& summary() const { return summary_; }
+  [[nodiscard]] const io::MeshMetadata& metadata() const { return metadata_; }
 
   /// Whether it has `boxes` and `crossings`. Format 1 has neither, but has `for_each_crossing_run`.
   [[nodiscard]] bool is_indexed() const { return indexed_; }
@@ -110,6 +112,7 @@ class AsReadFile {
  private:
   io::BlockFile file_;
   AsReadSummary summary_;
+  io::MeshMetadata metadata_;
   bool indexed_ = false;
 };
 

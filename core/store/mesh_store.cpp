@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/store/find_cracks.h"
+#include "io/raster/georeference.h"
 
 namespace isofront {
 namespace {
@@ -64,7 +65,7 @@ std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions
   Triangulation faces =
       triangulate(std::move(regions), unit, options.delaunay, as_read_writer, info, work);
   auto as_read = std::make_unique<AsReadFile>(
-      std::move(as_read_writer).finish(info.triangles, mesh.aliases, work));
+      std::move(as_read_writer).finish(info.triangles, mesh.aliases, mesh.metadata, work));
   const StoreQuality quality{faces.quality_as_read.mean(), faces.quality.mean()};
 
   work.begin_stage("patches");
@@ -132,6 +133,8 @@ MeshInfo MeshStore::info() const {
   if (quality_ && summary_.delaunay != 0) info.flipped_quality = quality_->intrinsic;
   if (cracks_) info.crack_vertices = cracks_->vertices;
   if (cracks_ && cracks_->vertices > 0) info.crack_weld = cracks_->weld;
+  if (const auto& raster = metadata().raster) info.raster = io::describe_raster(*raster);
+  info.structure = metadata().structure;
   return info;
 }
 

@@ -53,6 +53,7 @@ class MeshStore {
   [[nodiscard]] const PatchFile& patches() const { return *patches_; }
   [[nodiscard]] const io::BlockFile& scale_file() const { return scale_file_; }
   [[nodiscard]] const StoreSummary& summary() const { return summary_; }
+  [[nodiscard]] const io::MeshMetadata& metadata() const { return as_read_->metadata(); }
   [[nodiscard]] uint64_t vertices() const { return as_read_->summary().vertices; }
   /// Without τ for a store of format 1; see `measure_quality`.
   [[nodiscard]] MeshInfo info() const;

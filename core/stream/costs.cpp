@@ -128,12 +128,12 @@ std::vector<float> costs_of_edges(const LocalMesh& mesh, std::span<const float> 
   return costs;
 }
 
-CostList::CostList(const VertexValues& given, uint64_t vertices, Workspace& work)
+CostList::CostList(const VertexValues& given, const MeshStore& store, Workspace& work)
     : values_(work.scratch()) {
   float most = 0;
   uint64_t cheapest = 0;
   uint64_t dearest = 0;
-  for_each_given_value(given, "cost", vertices, work, [&](double value) {
+  const auto take = [&](double value) {
     if (const char* fault = fault_of_cost(value)) return fault;
     const auto cost = static_cast<float>(value);
     if (std::isinf(cost)) ++barriers_;
@@ -141,7 +141,9 @@ CostList::CostList(const VertexValues& given, uint64_t vertices, Workspace& work
     if (cost > most && !std::isinf(cost)) std::tie(most, dearest) = std::pair(cost, values_.size());
     values_.push(cost);
     return static_cast<const char*>(nullptr);
-  });
+  };
+  constexpr double kBarrier = std::numeric_limits<double>::infinity();
+  for_each_given_value(given, "cost", store.vertices(), store.metadata(), kBarrier, work, take);
   if (most > kMostCostRange * least_) {
     throw Error(fmt::format(
         "the cost of vertex {} is {}, more than 1e12 times the {} of vertex {}, which 32-bit "

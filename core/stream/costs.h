@@ -22,7 +22,7 @@ std::vector<float> costs_of_edges(const LocalMesh& mesh, std::span<const float> 
 class CostList {
  public:
   /// Throws, naming the vertex, at a cost that is not positive.
-  CostList(const VertexValues& given, uint64_t vertices, Workspace& work);
+  CostList(const VertexValues& given, const MeshStore& store, Workspace& work);
 
   [[nodiscard]] const io::Spill<float>& values() const { return values_; }
   /// Thread-safe.

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "core/geometry/group_by.h"
+#include "core/surface/map_points.h"
 #include "core/surface/view.h"
 
 namespace isofront {
@@ -58,7 +59,9 @@ LocatedPoint locate(Stars& stars, SurfacePoint place, const Point& query) {
 }  // namespace
 
 std::vector<LocatedPoint> locate_points(Surface& surface, Stars& stars,
-                                        std::span<const Point> queries, Workspace& work) {
+                                        std::span<const Point> given, Workspace& work) {
+  const io::Grant copy = work.budget().take(given.size_bytes(), "the source points");
+  const std::vector<Point> queries = lift_map_points(surface, stars, given, work);
   const std::vector<SurfacePoint> places = nearest_points(surface, queries, work);
   const io::Grant grant =
       work.budget().take(kMostFaces * View::kBytesPerFace +

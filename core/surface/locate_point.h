@@ -30,11 +30,12 @@ struct LocatedPoint {
 };
 
 /// Reads only the patches whose boxes could hold something nearer. Of equally near faces it takes
-/// that with the least file ids, so the result depends on neither the budget nor the threads.
+/// that with the least file ids, so the result depends on neither the budget nor the threads. A
+/// point may be on a raster's map: see `Sources::kOnMap`.
 std::vector<LocatedPoint> locate_points(const MeshStore& store, std::span<const Point> queries,
                                         Workspace& work);
 std::vector<LocatedPoint> locate_points(Surface& surface, Stars& stars,
-                                        std::span<const Point> queries, Workspace& work);
+                                        std::span<const Point> given, Workspace& work);
 
 /// The edges that the straight line from a seed to its point crosses, in that order.
 std::vector<Edge> edges_from_seed(Stars& stars, const LocatedPoint& point, StoreId seed);

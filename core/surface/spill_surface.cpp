@@ -7,6 +7,7 @@ namespace isofront {
 SpilledMesh spill_surface(const MeshStore& store, Workspace& work) {
   constexpr double kBlockShare = 0.15;
   SpilledMesh mesh(work.scratch());
+  mesh.metadata = store.metadata();
   PointsInFileOrder points(store, work);
   {
     Surface surface(store, work, kBlockShare);

@@ -37,9 +37,11 @@ bool names_text(const Path& path, Form form) {
         fmt::format("ParaHeat's layout is text: end the name of {} with .txt", path.string()));
   }
   if (format == nullptr && form == Form::kDense) {
-    throw UsageError(fmt::format(
-        "cannot tell the format of {}: end its name with {}, or for a mesh with {}", path.string(),
-        extensions_for(Content::kValues), extensions_for(Content::kMeshWithValues)));
+    throw UsageError(
+        fmt::format("cannot tell the format of {}: end its name with {}, for a map with {}, or for "
+                    "a mesh with {}",
+                    path.string(), extensions_for(Content::kValues), extensions_for(Content::kMap),
+                    extensions_for(Content::kMeshWithValues)));
   }
   return output_format(path, Content::kValues).is_text;
 }

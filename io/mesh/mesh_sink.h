@@ -29,6 +29,8 @@ struct RawMesh {
   Spill<FileId> polygon_corners;
   /// The format has no vertices, only positions (STL): equal points are one vertex.
   bool repeats_points = false;
+  /// A convex quadrilateral is cut along its shorter diagonal, as VTK does, and not from corner 0.
+  bool cuts_shorter_diagonal = false;
   MeshMetadata metadata;
 };
 
@@ -62,6 +64,7 @@ class MeshSink {
   void expect_points(uint64_t count) { point_limit_ = count; }
   /// Messages then number vertices from 1, as the file does; corners are still given from 0.
   void number_from_one() { first_number_ = 1; }
+  void cut_shorter_diagonals() { mesh_.cuts_shorter_diagonal = true; }
   void mark_repeated_points() { mesh_.repeats_points = true; }
 
   void add_point(const Point& point, Place place) {

@@ -23,7 +23,9 @@ struct VtkCellList {
 class VtkMeshBuilder {
  public:
   VtkMeshBuilder(const ByteSource& source, const ArrayStore& store, MeshSink& sink)
-      : source_(source), store_(store), sink_(sink) {}
+      : source_(source), store_(store), sink_(sink) {
+    sink.cut_shorter_diagonals();
+  }
 
   /// Begins a piece, whose cells number these points from 0.
   void add_points(const StoredArray& coordinates);

@@ -28,7 +28,7 @@ def check_command(program: Path) -> None:
 def check_installation(prefix: Path) -> None:
     """Builds and runs the example of docs/cpp.md as a project of its own."""
     headers = sorted(path.name for path in (prefix / "include").rglob("*.*"))
-    assert headers == ["error.h", "export.h", "isofront.h"]
+    assert headers == ["error.h", "export.h", "isofront.h", "raster.h"]
     names = {"cmake": "CMakeLists.txt", "cpp": "main.cpp"}
     for language, _, code in examples_in(ROOT / "docs" / "cpp.md"):
         Path(names[language]).write_text(code)
@@ -72,6 +72,7 @@ def test_a_project_builds_against_the_deb(folder: Path) -> None:
     (deb,) = folder.glob("dist/*.deb")
     depends = run("dpkg-deb", "--field", deb, "Depends")
     assert all(name in depends for name in ("libtbb", "libzstd", "libpng", "libhwy"))
+    assert all(name in depends for name in ("libexpat", "libgeotiff", "libtiff", "zlib"))
     assert "-dev" not in depends
     run("dpkg-deb", "--extract", deb, "root")
     for package in ("fonts-dejavu-core", "libstb-dev"):
@@ -110,7 +111,7 @@ print(pathlib.Path("/proc/self/maps").read_text())
 """
     answer, *mappings = run(venv / "bin" / "python", "-c", script).splitlines()
     assert answer == "0.0 3.0 4.0"
-    for library in ("libboost", "libfmt", "libhwy", "libpng", "libtbb", "libzstd"):
+    for library in ("libboost", "libfmt", "libhwy", "libpng", "libtbb", "libtiff", "libzstd"):
         assert any(f"/isofront.libs/{library}" in line for line in mappings), library
         assert list(venv.glob(f"lib/*/site-packages/isofront-*/licenses/{library}*")), library
     for name in ("fonts-dejavu-core", "libstb-dev"):

@@ -3,18 +3,24 @@
 #include "core/api/settings.h"
 #include "io/memory/budget.h"
 #include "io/mesh/output_formats.h"
+#include "io/mesh/read_mesh.h"
 #include "tools/cli/flags.h"
 
 namespace isofront::cli {
 namespace {
 
-constexpr const char* kMeshHelp =
-    "PLY, OBJ, OFF or STL, also inside gzip, bzip2 or zstd; - is standard input";
 constexpr const char* kCacheHelp = "A directory that preprocess wrote; it is only read";
 
+constexpr const char* kFieldHelp = ".npy or .txt in any layout, .tif, .gii, .vtu or .vtp";
+
+std::string mesh_help() {
+  return io::input_format_names() + ", also inside gzip, bzip2 or zstd; - is standard input";
+}
+
 std::string distances_help() {
-  return fmt::format("The distances: {}, or with the mesh as {}",
+  return fmt::format("The distances: {}; as a map, {}; or with the mesh, {}",
                      io::extensions_for(io::Content::kValues),
+                     io::extensions_for(io::Content::kMap),
                      io::extensions_for(io::Content::kMeshWithValues));
 }
 
@@ -86,7 +92,8 @@ class Flags {
               to_.source_files);
     add_files("--source-mask", "A value per vertex; those that are not 0 are sources",
               to_.source_masks);
-    add_value(app_, "--source-point", "X,Y,Z", "The nearest point of the surface; repeatable",
+    add_value(app_, "--source-point", "X,Y[,Z]",
+              "The nearest point of the surface, or X,Y on a raster's map; repeatable",
               [&to = to_](auto flag, auto& text) {
                 to.sources.points.push_back(parse_point(flag, text));
               })
@@ -97,9 +104,10 @@ class Flags {
     return *this;
   }
 
-  Flags& weld() {
+  Flags& reading() {
     group("Mesh");
     add_option(option_called("weld"));
+    add_option(option_called("z_scale"));
     return *this;
   }
 
@@ -138,7 +146,7 @@ class Flags {
   }
 
   Flags& picture() {
-    add_path(app_, "DISTANCES", "", ".npy or .txt, in any layout", to_.field)->required();
+    add_path(app_, "DISTANCES", "", kFieldHelp, to_.field)->required();
     group("Picture");
     add_value(app_, "--size", "WxH", "In pixels", [&given = to_.given](auto flag, auto& text) {
       const auto size = parse_size(flag, text);
@@ -211,7 +219,7 @@ class Flags {
 void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kRun, "run", "Compute distances on a mesh: preprocess and solve in one",
         "scan.ply -o distances.npy --source 0,17 --memory 512M")
-      .input("MESH", kMeshHelp)
+      .input("MESH", mesh_help())
       .output("OUT", distances_help())
       .sources("vertex 0")
       .preprocessing()
@@ -221,7 +229,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
       .scratch();
   Flags(app, to, Command::kPreprocess, "preprocess", "Turn a mesh into a cache, to solve from",
         "scan.ply -o scan.cache --source 17")
-      .input("MESH", kMeshHelp)
+      .input("MESH", mesh_help())
       .output("CACHE", "The cache, a directory; an earlier cache there is replaced")
       .sources("vertex 0")
       .preprocessing()
@@ -255,7 +263,7 @@ void declare_commands(CLI::App& app, Arguments& to) {
       .scratch();
   Flags(app, to, Command::kInfo, "info", "Describe a mesh or a cache", "scan.ply --json")
       .input("PATH", "A mesh file or a cache")
-      .weld()
+      .reading()
       .resources()
       .scratch("the working directory");
   Flags(app, to, Command::kVerify, "verify", "Check every byte of a cache", "scan.cache")
@@ -264,14 +272,14 @@ void declare_commands(CLI::App& app, Arguments& to) {
   Flags(app, to, Command::kSubdivide, "subdivide",
         "Cut every edge into N parts; the original vertices keep their indices",
         "bunny.obj --split 16 --shuffle -o bunny16.ply")
-      .input("MESH", kMeshHelp)
+      .input("MESH", mesh_help())
       .output("OUT", "The finer mesh: " + io::extensions_for(io::Content::kMesh))
       .subdivision()
       .resources()
       .scratch();
   Flags(app, to, Command::kCompare, "compare", "Print the error of distances against a reference",
         "distances.npy exact.txt")
-      .input("DISTANCES", ".npy or .txt")
+      .input("DISTANCES", kFieldHelp)
       .reference();
 }
 

@@ -57,9 +57,12 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       break;
     case Command::kInfo:
       if (std::error_code error; input == "-" || !is_directory(input, error)) {
-        report = inspect_mesh(input, arguments.preprocess.weld, resources);
+        report = inspect_mesh_with(input, arguments.preprocess, resources);
       } else if (arguments.preprocess.weld) {
         throw UsageError("--weld applies to a mesh; a cache keeps the welding it was made with");
+      } else if (arguments.preprocess.z_scale) {
+        throw UsageError(
+            "--z-scale applies to a GeoTIFF; a cache keeps the heights it was made with");
       } else {
         report = inspect_cache(input, resources);
       }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/fields/read_distances.h"
+#include "io/raster/georeference.h"
 #include "isofront/error.h"
 
 namespace isofront::cli {
@@ -59,6 +60,12 @@ Comparison compare_files(const std::filesystem::path& distances,
   constexpr size_t kRunValues = 8192;
   io::DistanceReader distance_reader(distances, reference);
   io::DistanceReader reference_reader(reference, distances);
+  const auto& grid = distance_reader.grid();
+  const auto& reference_grid = reference_reader.grid();
+  if (grid && reference_grid && io::grid_difference(*grid, *reference_grid)) {
+    throw Error(fmt::format("{} and {} are on different grids; resample one with gdalwarp",
+                            distances.string(), reference.string()));
+  }
   std::vector<double> found(kRunValues);
   std::vector<double> expected(kRunValues);
   Comparison comparison;

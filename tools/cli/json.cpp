@@ -1,5 +1,6 @@
 #include "tools/cli/json.h"
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "core/api/settings.h"
@@ -9,6 +10,16 @@ namespace isofront::cli {
 namespace {
 
 Json as_json(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
+Json as_json(const RasterInfo& raster) {
+  return {{"columns", raster.columns},
+          {"rows", raster.rows},
+          {"empty_cells", raster.empty_cells},
+          {"transform", raster.transform ? Json(*raster.transform) : Json()},
+          {"epsg", raster.epsg ? Json(*raster.epsg) : Json()},
+          {"unit", raster.unit.empty() ? Json() : Json(raster.unit)},
+          {"z_scale", raster.z_scale}};
+}
 
 Json as_json(const MeshInfo& mesh) {
   return {{"vertices", mesh.vertices},
@@ -26,6 +37,8 @@ Json as_json(const MeshInfo& mesh) {
           {"flipped_quality", as_json(mesh.flipped_quality)},
           {"roughness", as_json(mesh.roughness)},
           {"stretched_share", as_json(mesh.stretched_share)},
+          {"raster", mesh.raster ? as_json(*mesh.raster) : Json()},
+          {"structure", mesh.structure.empty() ? Json() : Json(mesh.structure)},
           {"crack_vertices", mesh.crack_vertices ? Json(*mesh.crack_vertices) : Json()},
           {"crack_weld", as_json(mesh.crack_weld)}};
 }
@@ -61,6 +74,13 @@ Json method_json(const Report& report) {
           {"expected_error", as_json(report.expected_error)}};
 }
 
+Json as_json(uint64_t vertex) { return vertex; }
+
+/// A point on a raster's map has two coordinates.
+Json as_json(const std::array<double, 3>& point) {
+  return std::isinf(point[2]) ? Json::array({point[0], point[1]}) : Json(point);
+}
+
 /// Prints `text` up to the end of its empty list `name`, with `entries` in that, and returns the
 /// rest.
 template <class Entry>
@@ -73,7 +93,7 @@ std::string_view print_with_list(std::string_view text, const std::string& name,
   std::string piece(text.substr(0, end));
   for (const Entry& entry : entries) {
     piece += &entry == entries.data() ? "\n    " : ",\n    ";
-    piece += Json(entry).dump();
+    piece += as_json(entry).dump();
     if (piece.size() >= kPieceBytes) print(std::exchange(piece, {}));
   }
   print(piece + "\n  ");

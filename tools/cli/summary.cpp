@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "io/memory/budget.h"
+#include "io/text/words.h"
 
 namespace isofront::cli {
 namespace {
@@ -30,7 +32,9 @@ std::string describe(const Sources& sources) {
   constexpr size_t kPointsShown = 2;
   const size_t points = std::min(kPointsShown, sources.points.size());
   for (const auto& [x, y, z] : std::span(sources.points).first(points)) {
-    text += fmt::format("{}({:g}, {:g}, {:g})", text.empty() ? "" : ", ", x, y, z);
+    text += text.empty() ? "" : ", ";
+    text +=
+        std::isinf(z) ? fmt::format("({}, {})", x, y) : fmt::format("({:g}, {:g}, {:g})", x, y, z);
   }
   const size_t more = sources.vertices.size() - shown + sources.points.size() - points;
   if (more > 0) text += fmt::format(" and {} more", format_count(more));
@@ -59,8 +63,33 @@ std::string shape_rows(const MeshInfo& mesh) {
   return rows;
 }
 
+std::string unit_row(const MeshInfo& mesh) {
+  return mesh.raster && !mesh.raster->unit.empty() ? row("unit", mesh.raster->unit) : "";
+}
+
+std::string raster_rows(const RasterInfo& raster) {
+  std::string rows =
+      row("raster", fmt::format("{} by {} cells, {} without data", format_count(raster.columns),
+                                format_count(raster.rows), format_count(raster.empty_cells)));
+  if (raster.transform) {
+    const std::array<double, 6>& t = *raster.transform;
+    const auto columns = static_cast<double>(raster.columns);
+    const auto lines = static_cast<double>(raster.rows);
+    rows += row("map", fmt::format("{:.10g},{:.10g} to {:.10g},{:.10g}{}", t[0], t[3],
+                                   t[0] + columns * t[1] + lines * t[2],
+                                   t[3] + columns * t[4] + lines * t[5],
+                                   raster.epsg ? fmt::format(" in EPSG:{}", *raster.epsg) : ""));
+  }
+  return rows + (raster.z_scale == 1 ? "" : row("z scale", fmt::format("{:.9g}", raster.z_scale)));
+}
+
+std::string origin_rows(const MeshInfo& mesh) {
+  return (mesh.raster ? raster_rows(*mesh.raster) : "") + unit_row(mesh) +
+         (mesh.structure.empty() ? "" : row("structure", io::quote(mesh.structure)));
+}
+
 std::string mesh_rows(const MeshInfo& mesh) {
-  return size_rows(mesh) + row("area", fmt::format("{:.9g}", mesh.area)) +
+  return size_rows(mesh) + origin_rows(mesh) + row("area", fmt::format("{:.9g}", mesh.area)) +
          row("components", mesh.components) + row("boundary edges", mesh.boundary_edges) +
          row("non-manifold edges", mesh.nonmanifold_edges) +
          row("degenerate faces", mesh.degenerate_faces) +
@@ -122,14 +151,14 @@ std::string method_rows(const Report& report) {
 std::string distance_rows(const Report& report, const SolveOptions& options) {
   return row("sources", describe(report.cache.sources)) + method_rows(report) +
          row("largest distance", fmt::format("{:.7g}", report.largest_distance)) +
-         row_if_any("unreached", report.unreached, "at infinity") +
+         unit_row(report.mesh) + row_if_any("unreached", report.unreached, "at infinity") +
          (report.method == Method::kHeat ? convergence_rows(report.convergence) : "") +
          (options.label_file.empty() ? "" : row("labels", options.label_file.string()));
 }
 
 std::string path_rows(const GeodesicPath& path) {
   return method_rows(path.report) + row("length", fmt::format("{:.9g}", path.length)) +
-         row("points", path.points.size());
+         unit_row(path.report.mesh) + row("points", path.points.size());
 }
 
 /// The time, and the stages that took most of it.

@@ -32,7 +32,10 @@ def main() -> None:
     source, output = map(Path, sys.argv[1:])
     database = sqlite3.connect(f"{source.resolve().as_uri()}?mode=ro", uri=True)
     lines = []
-    for declaration, query in (("EpsgUnit kEpsgUnits", UNITS), ("EpsgSystem kEpsgSystems", SYSTEMS)):
+    for declaration, query in (
+        ("EpsgUnit kEpsgUnits", UNITS),
+        ("EpsgSystem kEpsgSystems", SYSTEMS),
+    ):
         lines.append(f"constexpr {declaration}[]{{")
         lines += ["{" + ", ".join(map(json.dumps, row)) + "}," for row in database.execute(query)]
         lines.append("};")

@@ -7,6 +7,7 @@
 
 #include <memory>
 
+#include "core/api/file_commands.h"
 #include "core/api/overwrite_check.h"
 #include "core/api/parse_values.h"
 #include "isofront/isofront.h"
@@ -126,7 +127,7 @@ void bind_functions(nb::module_& module) {
   });
   module.def("inspect_mesh",
              [](const Path& mesh, const PreprocessOptions& options, const Context& context) {
-               return to_dict(call(context, inspect_mesh, mesh, options.weld));
+               return to_dict(call(context, inspect_mesh_with, mesh, options));
              });
   module.def("inspect_cache", [](const Path& cache) { return to_dict(inspect_cache(cache)); });
   module.def("measure_cache", [](const Path& cache, const Context& context) {

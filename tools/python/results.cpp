@@ -14,6 +14,18 @@ namespace {
 
 namespace nb = nanobind;
 
+nb::dict fields_of(const RasterInfo& raster) {
+  nb::dict fields;
+  fields["columns"] = raster.columns;
+  fields["rows"] = raster.rows;
+  fields["empty_cells"] = raster.empty_cells;
+  fields["transform"] = raster.transform;
+  fields["epsg"] = raster.epsg;
+  fields["unit"] = raster.unit.empty() ? nb::none() : nb::cast(raster.unit);
+  fields["z_scale"] = raster.z_scale;
+  return fields;
+}
+
 nb::dict fields_of(const MeshInfo& mesh) {
   nb::dict fields;
   fields["vertices"] = mesh.vertices;
@@ -31,6 +43,8 @@ nb::dict fields_of(const MeshInfo& mesh) {
   fields["flipped_quality"] = mesh.flipped_quality;
   fields["roughness"] = mesh.roughness;
   fields["stretched_share"] = mesh.stretched_share;
+  fields["raster"] = mesh.raster ? nb::object(fields_of(*mesh.raster)) : nb::none();
+  fields["structure"] = mesh.structure.empty() ? nb::none() : nb::object(to_text(mesh.structure));
   fields["crack_vertices"] = mesh.crack_vertices;
   fields["crack_weld"] = mesh.crack_weld;
   return fields;

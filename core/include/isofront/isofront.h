@@ -17,6 +17,7 @@
 
 #include "isofront/error.h"
 #include "isofront/export.h"
+#include "isofront/raster.h"
 
 namespace isofront {
 
@@ -40,6 +41,11 @@ struct Resources {
 /// Where the distance is zero. A source's label is its place among the `vertices` and then the
 /// `points`. The whole boundary has the one label after those.
 struct Sources {
+  /// As the z of a point: its x and y are map coordinates of a raster, in the raster's own system.
+  static constexpr double kOnMap = std::numeric_limits<double>::infinity();
+  /// Likewise, but for a mesh that is no raster it stands for z = 0 and is not refused.
+  static constexpr double kOnMapOrPlane = -kOnMap;
+
   /// 0-based, in the order of the mesh file.
   std::vector<uint64_t> vertices;
   /// Adds every vertex on a boundary edge.
@@ -48,6 +54,8 @@ struct Sources {
   std::vector<std::array<double, 3>> points;
   /// If not 0, the `vertices` come from a mask of so many values, which must be the mesh's count.
   uint64_t mask_size = 0;
+  /// If that mask is a raster: its grid, which must be the mesh's if that is one too.
+  std::optional<RasterInfo> mask_grid;
 
   [[nodiscard]] bool empty() const { return vertices.empty() && !boundary && points.empty(); }
 };
@@ -82,6 +90,8 @@ struct PreprocessOptions {
   bool delaunay = true;
   /// Vertices with 0 are removed with their triangles. They keep their index, and get infinity.
   VertexValues mask;
+  /// Multiplies a GeoTIFF's heights, in place of the factor that its units imply.
+  std::optional<double> z_scale;
 };
 
 enum class Method {
@@ -132,7 +142,7 @@ struct SolveOptions {
   double max_distance = std::numeric_limits<double>::infinity();
   /// Finds each vertex's nearest source, or -1. A `label_file` and a mesh as output imply it.
   bool labels = false;
-  /// Where the labels go: .npy (int32) or .txt.
+  /// Where the labels go: .npy (int32), .txt, .gii or .tif.
   std::filesystem::path label_file;
   Layout layout = Layout::kDense;
 
@@ -227,6 +237,8 @@ struct MeshInfo {
   std::optional<uint64_t> crack_vertices;
   /// If there are any: a `PreprocessOptions::weld` that closes the cracks.
   std::optional<double> crack_weld;
+  std::optional<RasterInfo> raster;  ///< If it is from a GeoTIFF.
+  std::string structure;  ///< GIFTI's name for the part of the body, such as "CortexLeft".
 };
 
 struct CacheInfo {
@@ -287,9 +299,9 @@ ISOFRONT_EXPORT Report preprocess(const MeshView& mesh, const std::filesystem::p
                                   const PreprocessOptions& options = {},
                                   const Resources& resources = {});
 
-/// Writes one distance per vertex of the mesh file, in its order, to `output`: .npy, .txt, or the
-/// mesh with them as .ply or .vtu. Without sources it takes the cache's. It never writes to the
-/// cache.
+/// Writes one distance per vertex of the mesh file, in its order, to `output`: .npy, .txt, .gii,
+/// for a raster .tif, or the mesh with them as .ply, .vtu or .vtp. Without sources it takes the
+/// cache's. It never writes to the cache.
 ISOFRONT_EXPORT Report solve(const std::filesystem::path& cache,
                              const std::filesystem::path& output, const Sources& sources = {},
                              const SolveOptions& options = {}, const Resources& resources = {});
@@ -301,8 +313,8 @@ ISOFRONT_EXPORT Report run(const std::filesystem::path& mesh, const std::filesys
                            const SolveOptions& solve_options = {}, const Resources& resources = {});
 
 /// The shortest path from `vertex` to the nearest of the `sources`, or of the cache's. A `field`
-/// (.npy or .txt) that was solved for those sources spares solving again. Scratch defaults to the
-/// working directory.
+/// (any output of `solve` but .ply) that was solved for those sources spares solving again. Scratch
+/// defaults to the working directory.
 ISOFRONT_EXPORT GeodesicPath shortest_path(const std::filesystem::path& cache, uint64_t vertex,
                                            const Sources& sources = {},
                                            const std::filesystem::path& field = {},

@@ -103,7 +103,7 @@ TEST(Cost, SteinerVerticesTakeTheCostOfTheirEdge) {
   Queried queried(mesh, kSmall);
   const MeshStore& store = *queried.cache().store;
   ASSERT_GT(store.patches().count(), store.first_steiner_patch());
-  const CostList list({.values = cost}, cost.size(), queried.work());
+  const CostList list({.values = cost}, store, queried.work());
   const Costs costs(store, list, queried.work());
   io::Pager pager(queried.work().budget());
   auto meshes = store.patches().meshes(pager);

@@ -12,6 +12,7 @@
 #include "core/geometry/unfold.h"
 #include "core/path/write_path.h"
 #include "core/subdivide/subdivide.h"
+#include "io/polylines/polylines.h"
 #include "tests/support/ingested.h"
 #include "tests/support/stored.h"
 
@@ -371,8 +372,8 @@ TEST_F(PathOfCache, FileHasEveryDigit) {
             "# length 2.5\nv 0.1 0.3333333333333333 0\nv 1 2 3\nv 5000000.01 0 0\nl 1 2\nl 2 3\n");
   write_path(from(0), directory / "path.obj");
   EXPECT_EQ(read_file(directory / "path.obj"), "# length 0\nv 0 0 0\nl 1 1\n");
-  EXPECT_THROW(check_path_output(directory / "path.ply"), UsageError);
-  EXPECT_THROW(check_path_output(directory / "absent" / "path.obj"), Error);
+  EXPECT_THROW(io::check_polyline_path(directory / "path.ply", {}), UsageError);
+  EXPECT_THROW(io::check_polyline_path(directory / "absent" / "path.obj", {}), Error);
 }
 
 TEST(Format, EveryVersionHasItsPaths) {

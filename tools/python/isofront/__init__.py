@@ -10,7 +10,7 @@ from ._cache import Cache, GeodesicPath, preprocess
 from ._matrix import distance_matrix
 from ._mesh import distance, info, run
 from ._render import render
-from ._report import CacheInfo, Convergence, IsofrontWarning, MeshInfo, Report, Stage
+from ._report import CacheInfo, Convergence, IsofrontWarning, MeshInfo, RasterInfo, Report, Stage
 from ._sampling import Samples, farthest_points
 
 __version__: str = _native.version
@@ -21,6 +21,7 @@ __all__ = [
     "GeodesicPath",
     "IsofrontWarning",
     "MeshInfo",
+    "RasterInfo",
     "Report",
     "Samples",
     "Stage",

@@ -97,6 +97,16 @@ def as_vertex_values(name: str, values: Any) -> NDArray[np.float64]:  # noqa: AN
     return np.require(array.reshape(-1), np.float64, ["C", "A"])
 
 
+def as_places(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    """A point or rows of points. Those with two coordinates are on a raster's map, or at z = 0."""
+    rows = as_numbers(name, values)
+    rows = np.atleast_2d(rows) if rows.size else np.empty((0, 3))
+    points = as_points(name, rows)
+    if rows.shape[1] == 2:
+        points[:, 2] = -np.inf  # Sources::kOnMapOrPlane.
+    return points
+
+
 def as_mesh(vertices: ArrayLike, faces: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     points = as_points("vertices", vertices)
     corners = as_numbers("faces", faces)

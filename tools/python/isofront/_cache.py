@@ -118,7 +118,7 @@ class Cache:
     def write(
         self, output: AnyPath, sources: ArrayLike | None = None, **options: Unpack[WriteKeywords]
     ) -> Report:
-        """Solves into a file: .npy, .txt, or the mesh with its distances as .ply or .vtu."""
+        """Solves into a file: .npy, .txt, .tif, .gii, or with the mesh .ply, .vtu or .vtp."""
         parsed = Options("write", options, WriteKeywords)
         output = as_path("output", output)
         parsed.require_apart(self.path, output)

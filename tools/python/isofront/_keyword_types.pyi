@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 
 class Preparing(TypedDict, total=False):
     weld: float | None
+    z_scale: float | None
     delaunay: bool | None
     compress: Literal["none", "zstd"] | None
     mask: str | PathLike[str] | ArrayLike | None

@@ -56,6 +56,7 @@ else:
 
 class InfoKeywords(Resources, total=False):
     weld: float | None
+    z_scale: float | None
 
 
 class PreprocessKeywords(Resources, Reporting, OtherSources, Preparing): ...

@@ -68,7 +68,7 @@ def distance(
 def run(
     mesh: AnyPath, output: AnyPath, sources: ArrayLike | None = None, **options: Unpack[RunKeywords]
 ) -> Report:
-    """Reads a mesh file and writes its distances to `output`: .npy, .txt, .ply or .vtu."""
+    """Reads a mesh file and writes its distances to `output`, in the format of its extension."""
     parsed = Options("run", options, RunKeywords)
     mesh, output = as_path("mesh", mesh), as_path("output", output)
     parsed.require_apart(mesh, output)
@@ -85,9 +85,7 @@ def info(mesh: AnyPath, **options: Unpack[InfoKeywords]) -> MeshInfo:
     mesh = as_path("mesh", mesh)
     with parsed.context(scratch_beside(mesh)) as context:
         if mesh.is_dir():
-            if "weld" in parsed.given:
-                raise ValueError(
-                    "weld applies to a mesh; a cache keeps the welding it was made with"
-                )
+            for name in sorted({"weld", "z_scale"} & parsed.given.keys()):
+                raise ValueError(f"{name} applies to a mesh; a cache keeps what it was made with")
             return parsed.report(_native.measure_cache(mesh, context)).mesh
         return parsed.report(_native.inspect_mesh(mesh, parsed.preparing(), context)).mesh

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import as_index_list, as_mask, as_numbers, as_points, as_vertex_values
+from ._arrays import as_index_list, as_mask, as_places, as_vertex_values
 from ._keywords import AnyPath, Progress
 from ._progress import ProgressLine
 from ._report import IsofrontWarning, Report, as_report
@@ -117,8 +117,7 @@ class Options:
         if "source_mask" in self.given and "source_mask" not in files:
             mask = as_mask("source_mask", self.given["source_mask"])
             indices, mask_size = np.concatenate([indices, np.flatnonzero(mask)]), len(mask)
-        rows = as_numbers("source_points", self.given.get("source_points", []))
-        points = as_points("source_points", np.atleast_2d(rows) if rows.size else np.empty((0, 3)))
+        points = as_places("source_points", self.given.get("source_points", []))
         if named and not (len(indices) or len(points) or boundary or files):
             raise ValueError("the list of sources is empty")
         sources = _native.Sources(indices, points, boundary)

@@ -1,11 +1,25 @@
 """What a call tells besides its result. The fields are those of the command's JSON report."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 
 class IsofrontWarning(UserWarning):
     """Something odd about the input or the result."""
+
+
+@dataclass(frozen=True)
+class RasterInfo:
+    """The grid of an elevation model. `transform` is in GDAL's order; `unit` is the distances'."""
+
+    columns: int
+    rows: int
+    empty_cells: int
+    transform: list[float] | None
+    epsg: int | None
+    unit: str | None
+    z_scale: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,8 @@ class MeshInfo:
     stretched_share: float | None = field(default=None, compare=False)
     crack_vertices: int | None = None
     crack_weld: float | None = None
+    raster: RasterInfo | None = None
+    structure: str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,9 +108,12 @@ class Report:
 
 
 def as_report(fields: dict[str, Any]) -> Report:
+    mesh, cache = fields["mesh"], fields["cache"]
+    raster = mesh["raster"] and RasterInfo(**mesh["raster"])
+    points = [point if math.isfinite(point[2]) else point[:2] for point in cache["source_points"]]
     return Report(
-        MeshInfo(**fields["mesh"]),
-        CacheInfo(**fields["cache"]),
+        MeshInfo(**mesh | {"raster": raster}),
+        CacheInfo(**cache | {"source_points": points}),
         Convergence(**fields["convergence"]),
         [Stage(**stage) for stage in fields["stages"]],
         fields["unreached"],
