@@ -131,8 +131,10 @@ void check_map_points(const io::MeshMetadata& mesh, std::span<const Point> point
   if (!mesh.raster) {
     for (const auto& [x, y, z] : points) {
       if (z != Sources::kOnMap) continue;
-      throw UsageError(fmt::format(
-          "the point {},{} has no z; give three numbers, as only a GeoTIFF has a map", x, y));
+      throw UsageError(
+          fmt::format("the point {},{} has no z, and only a GeoTIFF has a map; give three numbers, "
+                      "as in --source-point X,Y,Z",
+                      x, y));
     }
     return;
   }

@@ -43,6 +43,11 @@ bool names_text(const Path& path, Form form) {
                     path.string(), extensions_for(Content::kValues), extensions_for(Content::kMap),
                     extensions_for(Content::kMeshWithValues)));
   }
+  if (format == nullptr && form == Form::kLabels) {
+    throw UsageError(fmt::format(
+        "cannot tell the format of {}: end its name with {}, or for a map with {}", path.string(),
+        extensions_for(Content::kValues), extensions_for(Content::kMap)));
+  }
   return output_format(path, Content::kValues).is_text;
 }
 

@@ -48,8 +48,12 @@ void try_mesh(std::span<const uint8_t> bytes) {
   resources.threads = 1;
   static Workspace work(resources, std::filesystem::temp_directory_path(),
                         {.working_set_bytes = 4096});
+  // A small sparse TIFF can truly have a billion cells. This has the check of the disk refuse it.
+  constexpr uint64_t kMostFuzzedVertices = 100'000;
+  static const uint64_t disk_per_vertex =
+      std::filesystem::space(work.scratch().directory).available / kMostFuzzedVertices;
   try {
-    check(ingest_mesh(as_file(bytes), kWelds[bytes.size() % kWelds.size()], work));
+    check(ingest_mesh(as_file(bytes), kWelds[bytes.size() % kWelds.size()], work, disk_per_vertex));
   } catch (const Error& refusal) {
     require(std::string_view(refusal.what()).size() < 64 * io::kKiB);
   }

@@ -1,4 +1,4 @@
-"""Files as rasterio and VTK write them, and meshes as isofront reads them."""
+"""Files as rasterio, nibabel and VTK write them, and meshes as isofront reads them."""
 
 import json
 from typing import Any
@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import rasterio
 from command import attempt, run
+from nibabel.gifti import GiftiDataArray, GiftiImage
 from numpy.typing import NDArray
 from rasterio.transform import Affine
+from surfaces import bumpy
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
@@ -37,6 +39,23 @@ def write_raster(name: str, values: NDArray[Any], **given: Any) -> None:
             setattr(raster, key, [value])
         if mask is not None:
             raster.write_mask(mask)
+
+
+def write_gifti(name: str, points: NDArray[Any], faces: NDArray[Any]) -> None:
+    arrays = [
+        GiftiDataArray(points.astype(np.float32), "pointset"),
+        GiftiDataArray(faces.astype(np.int32), "triangle"),
+    ]
+    GiftiImage(darrays=arrays).to_filename(name)
+
+
+def write_manual_samples() -> None:
+    """The terrain and the cortex that the manual's examples name."""
+    write_raster("dem.tif", hills())
+    points, faces = bumpy(21)
+    write_gifti("lh.surf.gii", points, faces)
+    mask = GiftiDataArray((points[:, 1] < 0.8).astype(np.float32))
+    GiftiImage(darrays=[mask]).to_filename("lh.mask.shape.gii")
 
 
 def read_raster(name: str) -> NDArray[np.float64]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from examples import examples_in
+from foreign_files import write_manual_samples
 from surfaces import BUILD, ROOT
 
 PAGES = [
@@ -23,6 +24,7 @@ def test_the_main_pages_have_examples() -> None:
 def test_examples_run(page: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     programs = [str(BUILD / "bin"), str(Path(sys.executable).parent), os.environ["PATH"]]
     monkeypatch.setenv("PATH", os.pathsep.join(programs))
+    write_manual_samples()
     namespace = {"__name__": "__main__"}
     for language, line, code in examples_in(page):
         in_place = "\n" * line + code  # So that errors name the page's line.

@@ -10,6 +10,7 @@ from pathlib import Path
 import command
 import numpy as np
 import pytest
+from foreign_files import write_gifti, write_raster
 from surfaces import bumpy, grid, write_ply
 
 LEAST = 32
@@ -47,6 +48,12 @@ LINES = [
     "path one.cache --to 249999 -o out.obj --source-file many.npy",
     "render one.cache one.npy -o out.png --size 400x300",
     "render hills.ply one.npy -o out.png --size 8000x100",
+    "run tiles.tif -o out.tif --method heat --source-point 500205,4999845 --z-scale 2",
+    "run hills.gii -o out.gii --method heat --labels labels.gii",
+    "path albers.cache --to 5000 -o out.geojson",
+    "info strip.tif",
+    "info one.vtp",
+    "compare one.vtp one.npy",
     "info hills.ply",
     "info many.cache --json",
     "verify many.cache",
@@ -77,6 +84,13 @@ def inputs(tmp_path_factory: pytest.TempPathFactory) -> Path:
         command.run("preprocess hills.ply -o one.cache")
         command.run("preprocess hills.ply -o many.cache --source-file many.npy")
         command.run("solve one.cache -o one.npy")
+        command.run("solve one.cache -o one.vtp --method heat")
+        write_gifti("hills.gii", vertices, faces)
+        heights = 1000 * vertices[:, 2].reshape(SIDE, SIDE)
+        write_raster("tiles.tif", heights, tiled=True, compress="zstd")
+        write_raster("strip.tif", heights, blockysize=SIDE, compress="lzw", dtype="float64")
+        write_raster("albers.tif", heights[:80, :80], crs="+proj=aea +lat_1=29 +lat_2=45")
+        command.run("preprocess albers.tif -o albers.cache")
     return folder
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from examples import examples_in
+from foreign_files import read_raster, write_manual_samples
 from surfaces import BUILD, ROOT
 
 
@@ -23,6 +24,10 @@ def check_command(program: Path) -> None:
     distances = np.load("command.npy")
     assert distances[0] == 0
     assert np.sqrt(2) < distances[-1] < 1.6  # Over low hills, to the opposite corner.
+    write_manual_samples()
+    run(program, "run", "dem.tif", "-o", "command.tif", "--z-scale", "0", "--quiet")
+    assert read_raster("command.tif")[3, 4] == pytest.approx(50, rel=1e-3)
+    run(program, "run", "lh.surf.gii", "-o", "command.gii", "--quiet")
 
 
 def check_installation(prefix: Path) -> None:
