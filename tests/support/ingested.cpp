@@ -8,6 +8,7 @@
 #include "core/ingest/ingest.h"
 #include "io/external/spill_cursor.h"
 #include "tests/support/files.h"
+#include "tests/support/many_threads.h"
 
 namespace isofront::test {
 namespace {
@@ -38,7 +39,7 @@ double Ingested::area() const {
 Ingested ingest_file(const std::filesystem::path& path, const IngestOptions& options) {
   Ingested result;
   Resources resources;
-  resources.memory = Workspace::kLeastMemory;
+  resources.memory = least_memory_for(options.threads);
   resources.threads = options.threads;
   resources.on_warning = [&](std::string_view text) { result.warnings.emplace_back(text); };
   Workspace work(resources, std::filesystem::temp_directory_path(),

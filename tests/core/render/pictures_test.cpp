@@ -17,6 +17,7 @@
 #include "core/render/picture.h"
 #include "core/render/scale.h"
 #include "io/mesh/field_layout.h"
+#include "tests/support/many_threads.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -97,8 +98,9 @@ TEST_F(Pictures, DependOnNeitherOrderWindingThreadsNorBudget) {
                                        RenderOptions{.width = 400, .height = 300, .zoom = 1.5}}) {
     Granularity tiniest = kTiny;
     tiniest.working_set_bytes = 32 * io::kKiB;  // Less than the field.
+    const ManyThreads many;
     EXPECT_TRUE(draw(mesh, field, options, {}, 1) ==
-                draw(scrambled, scrambled_field, options, tiniest, 2));
+                draw(scrambled, scrambled_field, options, tiniest, kManyThreads));
   }
 }
 

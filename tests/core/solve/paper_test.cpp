@@ -9,6 +9,7 @@
 #include "core/api/settings.h"
 #include "core/kernels/wide_float.h"
 #include "core/solve/solve_levels.h"
+#include "tests/support/many_threads.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -147,7 +148,8 @@ TEST_P(Paper, ThreadsDoNotChangeABit) {
   setup.solve.cycle_constraints = setup.solve.source_constraints = true;
   setup.threads = 1;
   const Solved one = solve_mesh(cylinder(30, 30), setup);
-  setup.threads = 4;
+  const ManyThreads allowed;
+  setup.threads = kManyThreads;
   const Solved many = solve_mesh(cylinder(30, 30), setup);
   EXPECT_EQ(one.distances, many.distances);
   EXPECT_EQ(one.report.convergence.heat_residual, many.report.convergence.heat_residual);

@@ -10,6 +10,7 @@
 #include <random>
 
 #include "core/subdivide/subdivide.h"
+#include "tests/support/many_threads.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -81,7 +82,11 @@ TEST(Solver, ThreadsAndCompressionChangeNoBit) {
   const Mesh mesh =
       moved(jittered_grid(120, 0.4, 4), [](auto& p) { p[2] = 9 * std::sin(p[0] / 7); });
   const Solved one = solve_mesh(mesh, {.granularity = kTiny, .threads = 1});
-  EXPECT_EQ(solve_mesh(mesh, {.granularity = kTiny, .threads = 2}).distances, one.distances);
+  const ManyThreads many;
+  for (const unsigned threads : {2U, kManyThreads}) {
+    EXPECT_EQ(solve_mesh(mesh, {.granularity = kTiny, .threads = threads}).distances,
+              one.distances);
+  }
 
   Granularity roomy = kTiny;
   roomy.working_set_bytes = 64 * io::kMiB;

@@ -10,6 +10,7 @@
 #include "core/runtime/workspace.h"
 #include "core/subdivide/shuffle.h"
 #include "tests/support/ingested.h"
+#include "tests/support/many_threads.h"
 #include "tests/support/meshes.h"
 
 namespace isofront::test {
@@ -24,7 +25,7 @@ class Subdivide : public testing::Test {
   io::Path split(const Mesh& mesh, unsigned parts, bool shuffle, const char* name = "out.ply",
                  const Granularity& granularity = {}, unsigned threads = 0) {
     Resources resources;
-    resources.memory = Workspace::kLeastMemory;
+    resources.memory = least_memory_for(threads);
     resources.threads = threads;
     Workspace work(resources, directory.path(), granularity);
     subdivide(write_ply(directory / "in.ply", mesh), directory / name, parts, shuffle, work);
@@ -86,12 +87,15 @@ TEST_F(Subdivide, GivesOneSurfaceInEitherFormatShuffledOrNot) {
   EXPECT_FALSE(plain.points == shuffled.points);
 }
 
-TEST_F(Subdivide, WritesTheSameBytesOutOfCoreAndOnOneThread) {
+TEST_F(Subdivide, WritesTheSameBytesOutOfCoreAndOnAnyThreads) {
+  const ManyThreads many;
   for (const bool shuffle : {false, true}) {
     const std::string whole = read_file(split(sphere(3), 6, shuffle));
     EXPECT_TRUE(whole == read_file(split(sphere(3), 6, shuffle, "out.ply",
                                          {.working_set_bytes = kTinyWorkingSet})));
-    EXPECT_TRUE(whole == read_file(split(sphere(3), 6, shuffle, "out.ply", {}, 1)));
+    for (const unsigned threads : {1U, kManyThreads}) {
+      EXPECT_TRUE(whole == read_file(split(sphere(3), 6, shuffle, "out.ply", {}, threads)));
+    }
   }
 }
 

@@ -20,6 +20,7 @@
 #include "isofront/error.h"
 #include "tests/support/files.h"
 #include "tests/support/ingested.h"
+#include "tests/support/many_threads.h"
 
 namespace isofront::test {
 namespace {
@@ -207,6 +208,8 @@ TEST_P(EveryFormat, RoundTripsAtAnySizeWorkingSetAndThreadCount) {
     const std::string bytes = GetParam().write(mesh);
     expect_same(ingest(bytes), mesh);
     expect_same(ingest(bytes, {.working_set_bytes = 4 * kTinyWorkingSet, .threads = 1}), mesh);
+    const test::ManyThreads many;
+    expect_same(ingest(bytes, {.threads = test::kManyThreads}), mesh);
   }
 }
 
