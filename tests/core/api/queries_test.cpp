@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "tests/support/many_threads.h"
 #include "tests/support/queried.h"
 
 namespace isofront::test {
@@ -197,9 +198,10 @@ TEST(Queries, GiveTheSameBitsOnAnyNumberOfThreads) {
         .solve({{100, 3000}, false, {{50.5, 40.2, 0}}}, {.max_distance = 19, .labels = true});
   };
   const Distances one = solve(1);
-  const Distances two = solve(2);
-  EXPECT_EQ(one.values, two.values);
-  EXPECT_EQ(one.labels, two.labels);
+  const ManyThreads allowed;
+  const Distances many = solve(kManyThreads);
+  EXPECT_EQ(one.values, many.values);
+  EXPECT_EQ(one.labels, many.labels);
 }
 
 TEST(Arrays, GiveWhatTheSameMeshGivesAsAFile) {
