@@ -99,10 +99,17 @@ std::optional<Report> solve_stream(const CacheFiles& cache, const LevelStream& s
   return report;
 }
 
+/// A temporary cache has cost its preprocessing already, so it is not refused for what its stream
+/// might need at worst. That is checked once the stream is cut.
+size_t least_heat_budget(const CacheFiles& cache, const Sources& sources) {
+  if (cache.stream) return cache.least_budget(sources);
+  return cache.table_bytes() + least_stream_budget(*cache.store, sources);
+}
+
 Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
                      const Costs* costs, Workspace& work, const ResultSink& write) {
   const MeshStore& store = *cache.store;
-  work.require_budget(cache.least_budget(sources));
+  work.require_budget(least_heat_budget(cache, sources));
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
   const uint64_t scratch = solve_scratch_per_vertex(options);
   double reach = kEdgeDetour * options.max_distance / (costs != nullptr ? costs->unit() : 1);
@@ -120,6 +127,9 @@ Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const Solv
     const auto stream = build_stream(store, sources.empty() ? cache.stream->sources() : sources,
                                      temporary_files(work)(kStreamName),
                                      store.summary().compressed != 0, work, reach, costs);
+    work.require_budget(cache.table_bytes() + stream->table_bytes() + least_solve_budget(*stream) +
+                        FileOrder::least_budget(store.vertices()) +
+                        Seeds::least_budget(stream->sources()));
     const io::Grant stream_tables = work.budget().take(stream->table_bytes(), "block tables");
     if (auto report = solve_stream(cache, *stream, options, costs, work, write))
       return std::move(*report);
@@ -196,7 +206,7 @@ Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveO
   const auto [method, roughness] = choose_method(cache, options, work);
   Report report;
   if (!options.cost.empty()) {
-    work.require_budget(cache.least_budget(sources));
+    work.require_budget(least_heat_budget(cache, sources));
     report = solve_with_cost(cache, {cache, sources, options.cost, work}, options, work, write);
   } else {
     report = method == Method::kHeat ? solve_by_heat(cache, sources, options, nullptr, work, write)

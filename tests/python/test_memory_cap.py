@@ -28,6 +28,7 @@ LINES = [
     "run hills.ply -o out.vtu --source-file many.npy --json",
     "run hills.ply -o out.npy --max-distance 0.5 --sparse",
     "run hills.ply -o out.npy --source-point-file points.npy --labels labels.npy",
+    "run hills.ply -o out.npy --method heat --max-distance 0.5",
     "solve one.cache -o out.txt --threads 8",
     "solve one.cache -o out.ply --source 7,100000 --labels labels.txt",
     "solve one.cache -o out.npy --source-boundary",
