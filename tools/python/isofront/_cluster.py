@@ -66,5 +66,7 @@ def on_free_workers(
             feed_free_workers()  # The caller may take long over the result.
             yield task, result
     finally:
-        for future in [*running, *backlog]:
+        for future in running:
             future.release()
+        while backlog:
+            backlog.pop().release()
