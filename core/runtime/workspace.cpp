@@ -78,8 +78,8 @@ Workspace::Workspace(const Resources& resources, const io::Path& default_scratch
 uint64_t Workspace::budget_for(uint64_t memory) {
   if (memory < kLeastMemory) {
     throw OutOfBudget(fmt::format(
-        "a memory budget of {} is too small; nothing runs in less than {}M, and a large "
-        "mesh or many sources need more",
+        "a memory budget of {} is too small; --memory must be at least {}M, and more for a large "
+        "mesh or many sources",
         io::format_bytes(memory), kLeastMemory / io::kMiB));
   }
   return (memory - process_bytes()) / kFragmentationDivisor * (kFragmentationDivisor - 1);
