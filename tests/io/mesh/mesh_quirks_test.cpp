@@ -190,7 +190,11 @@ TEST(PublicFiles, HaveTheirCountsAndArea) {
       const Ingested mesh = ingest_file(folder / file, {.working_set_bytes = window});
       EXPECT_EQ(mesh.points.size(), std::stoul(vertices));
       EXPECT_EQ(mesh.triangles.size(), std::stoul(triangles));
-      EXPECT_THAT(mesh.warnings, ElementsAre());
+      if (file == "trimesh-angle_block.STL") {  // It has cracks of 7e-17.
+        EXPECT_THAT(mesh.warnings, ElementsAre(testing::HasSubstr("closed cracks")));
+      } else {
+        EXPECT_THAT(mesh.warnings, ElementsAre());
+      }
       if (area[0] == '-') continue;
       EXPECT_NEAR(mesh.area() / std::stod(area), 1, 1e-6);
     }

@@ -29,7 +29,7 @@ namespace bio = boost::iostreams;
 using testing::HasSubstr;
 
 /// Its coordinates are floats of many sizes, and its vertices are numbered by first appearance, so
-/// that every format can hold it.
+/// that every format can hold it. Their z are far apart, so that as STL it has no cracks to close.
 Ingested random_mesh(uint32_t triangles, uint32_t seed) {
   std::mt19937 random(seed);
   const auto coordinate = [&] {
@@ -42,7 +42,7 @@ Ingested random_mesh(uint32_t triangles, uint32_t seed) {
     for (uint32_t& corner : corners) {
       const auto count = static_cast<uint32_t>(mesh.points.size());
       corner = count < 3 || random() % 5 == 0 ? count : random() % count;
-      if (corner == count) mesh.points.push_back({coordinate(), coordinate(), coordinate()});
+      if (corner == count) mesh.points.push_back({coordinate(), coordinate(), 0x1p16 * count});
     }
   }
   return mesh;
