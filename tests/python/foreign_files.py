@@ -20,7 +20,7 @@ NORTH_UP = Affine(10, 0, 500_000, 0, -10, 5_000_000)
 def hills(rows: int = 37, columns: int = 53) -> NDArray[np.float64]:
     """Whole heights from 0 to 100, which every type of sample holds."""
     row, column = np.mgrid[:rows, :columns]
-    return np.round(50 + 50 * np.sin(column / 5) * np.cos(row / 7)).astype(np.float64)
+    return np.asarray(np.round(50 + 50 * np.sin(column / 5) * np.cos(row / 7)))
 
 
 def write_raster(name: str, values: NDArray[Any], **given: Any) -> None:

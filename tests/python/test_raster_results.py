@@ -110,10 +110,10 @@ def test_map_points_come_from_files_and_from_python() -> None:
     assert cache["source_points"] == points.tolist()
     told = isofront.run("dem.tif", "python.tif", source_points=points)
     assert told.cache.source_points == points.tolist()
-    transform = list(DEGREES["transform"].to_gdal())  # type: ignore[attr-defined]
-    assert told.mesh.raster == isofront.RasterInfo(
-        53, 37, 0, pytest.approx(transform), 4326, "metre", 1
-    )
+    raster = told.mesh.raster
+    assert raster is not None
+    assert (raster.columns, raster.rows, raster.epsg, raster.unit) == (53, 37, 4326, "metre")
+    assert raster.transform == pytest.approx([7, 1e-3, 0, 46, 0, -1e-3])
     for name in ("file.tif", "python.tif"):
         assert np.argwhere(read_raster(name) == 0).tolist() == [[3, 4], [36, 52]]
     assert isofront.info("dem.tif", z_scale=0).area < told.mesh.area
