@@ -77,7 +77,7 @@ void Backlog::post(PieceId patch, uint32_t neighbour, std::span<const Event> eve
   }
 }
 
-double Backlog::take(PieceId patch,
+double Backlog::take(PieceId patch, double own_limit,
                      const std::function<bool(uint32_t, std::span<const Event>)>& receive) {
   const auto for_each_queue = [&](auto visit) {
     visit(kSelf, queue(patch, patch));
@@ -91,11 +91,17 @@ double Backlog::take(PieceId patch,
   });
   std::ranges::stable_sort(waiting, {}, [](const auto& entry) { return entry.first->key; });
 
-  auto next = waiting.begin();
-  for (bool more = true; more && next != waiting.end(); ++next) {
-    more = receive(next->second, unpack(*next->first));
+  double left = kIdle;
+  bool more = true;
+  for (const auto& [parcel, neighbour] : waiting) {
+    const bool early =
+        neighbour == kSelf && parcel->key > own_limit && parcel != waiting.front().first;
+    if (more && !early) {
+      more = receive(neighbour, unpack(*parcel));
+    } else {
+      left = std::min<double>(left, parcel->key);
+    }
   }
-  const double left = next == waiting.end() ? kIdle : next->first->key;
   for_each_queue([](uint32_t /*neighbour*/, Queue& parcels) {
     std::erase_if(parcels, [](const Parcel& parcel) { return parcel.count == 0; });
     if (parcels.empty()) parcels = Queue();

@@ -48,8 +48,10 @@ class Backlog {
   void post(PieceId patch, uint32_t neighbour, std::span<const Event> events, Wakes& wakes);
 
   /// Calls `receive(neighbour, events)` on a patch's parcels, least keys first, while it returns
-  /// true. Returns the least key that is left.
-  double take(PieceId patch, const std::function<bool(uint32_t, std::span<const Event>)>& receive);
+  /// true. After the first, it passes over those of the patch itself whose keys exceed `own_limit`.
+  /// Returns the least key that is left.
+  double take(PieceId patch, double own_limit,
+              const std::function<bool(uint32_t, std::span<const Event>)>& receive);
 
  private:
   struct Parcel {

@@ -14,8 +14,12 @@ namespace isofront {
 /// the third corner. The corners are in store order, so the sides of neighbours may run either way.
 using HalfEdge = uint32_t;
 
-inline HalfEdge next_side(HalfEdge h) { return h % 4 == 2 ? h - 2 : h + 1; }
-inline HalfEdge previous_side(HalfEdge h) { return h % 4 == 0 ? h + 2 : h - 1; }
+/// So many `steps` on round the face, 1 or 2. The table is in the bits of a constant: no branch.
+inline HalfEdge side_after(HalfEdge h, uint32_t steps) {
+  return (h & ~3U) | (0b01'00'10'01'00U >> 2 * (h % 4 + steps) & 3U);
+}
+inline HalfEdge next_side(HalfEdge h) { return side_after(h, 1); }
+inline HalfEdge previous_side(HalfEdge h) { return side_after(h, 2); }
 /// Whether two sides on one edge start at different ends.
 inline bool run_opposite(HalfEdge h, HalfEdge g) { return ((h ^ g) & 2U) != 0; }
 
@@ -24,7 +28,7 @@ struct Wedge {
   HalfEdge base;  ///< Its apex is the vertex.
   bool forward;   ///< Whether the walk passes from the start of the base to its end.
 
-  [[nodiscard]] HalfEdge exit() const { return forward ? next_side(base) : previous_side(base); }
+  [[nodiscard]] HalfEdge exit() const { return side_after(base, forward ? 1 : 2); }
 };
 
 struct HalfEdges {
@@ -84,7 +88,7 @@ struct HalfEdges {
     const HalfEdge entry = mate(exit);
     if (entry == exit) return false;
     wedge.forward = wedge.forward == run_opposite(exit, entry);
-    wedge.base = wedge.forward ? next_side(entry) : previous_side(entry);
+    wedge.base = side_after(entry, wedge.forward ? 1 : 2);
     return true;
   }
 

@@ -15,6 +15,11 @@ constexpr double kPointShare = 1e-10;
 /// A window that misses the apex by less than this share of the base is looked at more closely.
 constexpr double kNearMiss = 0.01;
 
+/// A bent vertex waits this many strides for a straight line, in which the neighbours catch up.
+constexpr double kPatienceStrides = 2;
+/// A batch takes one in so many of the waiting lists. Then few of them lead into each other.
+constexpr size_t kBatchDivisor = 12;
+
 float key_of(double distance) { return static_cast<float>(distance > 0 ? distance : 0); }
 
 }  // namespace
@@ -59,14 +64,14 @@ void Propagation::send(uint32_t halo_vertex, Event::Kind kind, HalfEdge h, const
   ++outgoing_;
 }
 
-inline void Propagation::enter(HalfEdge h, const Window& window) {
+/// The `key` is the distance at the side's midpoint. On acute faces that is a topological order, so
+/// each side is crossed about once.
+inline void Propagation::enter(HalfEdge h, const Window& window, double key) {
   if (const uint32_t first = lists_[h]; first != kNoNode) {
     const uint32_t node = add_node(Event::kEnter, h, window);
     nodes_[node].next = std::exchange(nodes_[first].next, node);
     return;
   }
-  // On acute faces the order of the midpoints is topological, so each side is crossed about once.
-  const double key = window.at(patch_.length(h) / 2);
   if (const uint32_t apex = patch_.apex(h); !patch_.owns(apex)) {
     return send(apex, Event::kEnter, h, window, key);
   }
@@ -75,18 +80,21 @@ inline void Propagation::enter(HalfEdge h, const Window& window) {
 }
 
 /// Requires an own end. The window is `mirrored` if it is measured from the end of `h`.
-inline void Propagation::leave(HalfEdge h, const Window& window, bool mirrored) {
-  const double length = patch_.length(h);
-  if (!window.is_open(length)) return;
+inline void Propagation::leave(HalfEdge h, const Window& window, bool mirrored, double key) {
+  const std::array both_ways{window, window.mirrored(patch_.length(h))};
   for (HalfEdge g = patch_.mate(h); g != h; g = patch_.mate(g)) {
-    enter(g, run_opposite(h, g) != mirrored ? window.mirrored(length) : window);
+    enter(g, both_ways[run_opposite(h, g) != mirrored ? 1 : 0], key);
   }
 }
 
 void Propagation::leave_any_side(HalfEdge h, const Window& window) {
+  if (!window.is_open(patch_.length(h))) return;
   const uint32_t start = patch_.start(h);
-  if (patch_.owns(start) || patch_.owns(patch_.start(next_side(h)))) return leave(h, window, false);
-  send(start, Event::kLeave, h, window, window.at(patch_.length(h) / 2));
+  const double key = window.at(patch_.length(h) / 2);
+  if (patch_.owns(start) || patch_.owns(patch_.start(next_side(h)))) {
+    return leave(h, window, false, key);
+  }
+  send(start, Event::kLeave, h, window, key);
 }
 
 /// A straight line from the window's source reaches the apex of `h`.
@@ -151,34 +159,77 @@ inline void Propagation::gather(uint32_t node, float key) {
   }
 }
 
-inline void Propagation::cross_face(HalfEdge h) {
-  const FaceFrame face = patch_.frame(h);
+inline void Propagation::add_to_batch(HalfEdge h) {
   const auto windows = list_.windows();
-  bool reached = false;
-  for (size_t i = 0; i < windows.size(); ++i) {
-    const Window& window = windows[i];
-    const double foot = face.foot(window);
-    if (foot > window.begin) leave(previous_side(h), face.onto_start_side(window, foot), true);
-    if (foot < window.end) leave(next_side(h), face.onto_end_side(window, foot), false);
-
-    const double t = std::min(std::max(foot, window.begin), window.end);
-    if (t == foot) {
-      reach(h, window, face.straight_to_apex(window));
-      reached = true;
-      continue;
-    }
-    const double before = i > 0 ? windows[i - 1].end : 0;
-    const double after = i + 1 < windows.size() ? windows[i + 1].begin : face.base;
-    const double gap = foot < t ? t - before : after - t;
-    if (std::abs(foot - t) < kNearMiss * face.base || gap > faintest_shadow_ * face.base) {
-      reached |= pass_apex(h, face, window, t);
-    }
+  const double base = patch_.length(h);
+  if (windows.empty()) return reach_by_sides(h);
+  for (const HalfEdge ahead : {patch_.mate(next_side(h)), patch_.mate(previous_side(h))}) {
+    __builtin_prefetch(&patch_.faces[ahead / 4]);
+    __builtin_prefetch(&lists_[ahead]);
   }
-  if (reached) return;
+  for (size_t w = 0; w < windows.size(); ++w) {
+    if (batch_.size == CrossingBatch::kCapacity) cross_batch();
+    const Window& window = windows[w];
+    const bool is_last = w + 1 == windows.size();
+    const size_t i = batch_.size++;
+    crossings_[i] = {window, h, is_last,
+                     static_cast<float>(window.begin - (w > 0 ? windows[w - 1].end : 0)),
+                     static_cast<float>((is_last ? base : windows[w + 1].begin) - window.end)};
+    batch_.base[i] = base;
+    batch_.start_side[i] = patch_.length(previous_side(h));
+    batch_.end_side[i] = patch_.length(next_side(h));
+    batch_.offset[i] = window.offset;
+    batch_.given.set(i, window);
+  }
+}
+
+void Propagation::cross_batch() {
+  cross_faces(batch_);
+  pass_exits();
+  for (size_t i = 0; i < batch_.size; ++i) meet_apex(i);
+  batch_.size = 0;
+}
+
+inline void Propagation::pass_exits() {
+  // Listed without branches, since no processor can predict which sides are lit.
+  std::array<uint8_t, 2 * CrossingBatch::kCapacity> lit;  // NOLINT(*-member-init): it is hot.
+  size_t count = 0;
+  for (size_t exit = 0; exit < 2 * batch_.size; ++exit) {
+    lit[count] = static_cast<uint8_t>(exit);
+    count += batch_.exits[exit % 2].key[exit / 2] < kIdle ? 1 : 0;
+  }
+  for (const uint8_t exit : std::span(lit).first(count)) {
+    const size_t i = exit / 2;
+    const bool start_side = exit % 2 == 0;
+    const CrossingBatch::Exits& exits = batch_.exits[exit % 2];
+    const Window& from = crossings_[i].window;
+    leave(
+        side_after(crossings_[i].base, start_side ? 2 : 1),
+        {exits.begin[i], exits.end[i], exits.x[i], exits.y[i], from.offset, from.error, from.label},
+        start_side, exits.key[i]);
+  }
+}
+
+inline void Propagation::meet_apex(size_t i) {
+  const auto& [window, h, is_last, gap_before, gap_after] = crossings_[i];
+  const double foot = batch_.foot[i];
+  const double t = std::min(std::max(foot, window.begin), window.end);
+  if (t == foot) {
+    reach(h, window, batch_.to_apex[i]);
+    apex_reached_ = true;
+  } else if (std::abs(foot - t) < kNearMiss * batch_.base[i] ||
+             (foot < t ? gap_before : gap_after) > faintest_shadow_ * batch_.base[i]) {
+    apex_reached_ |= pass_apex(h, batch_.frame(i), window, t);
+  }
+  if (is_last && !std::exchange(apex_reached_, false)) reach_by_sides(h);
+}
+
+/// For a face in which no window has met the apex.
+inline void Propagation::reach_by_sides(HalfEdge h) {
   const Arrival& start = arrivals_[patch_.start(h)];
   const Arrival& end = arrivals_[patch_.start(next_side(h))];
-  const double by_start = start.distance + face.start_side;
-  const double by_end = end.distance + face.end_side;
+  const double by_start = start.distance + patch_.length(previous_side(h));
+  const double by_end = end.distance + patch_.length(next_side(h));
   const Arrival& nearer = by_start <= by_end ? start : end;
   reach_bent(h, std::min(by_start, by_end), nearer.error, nearer.label);
 }
@@ -225,30 +276,39 @@ void Propagation::radiate(uint32_t vertex) {
   std::ranges::for_each((*wedges_)[vertex], light_all);
 }
 
+inline void Propagation::take_next() {
+  const auto [node, key] = heap_.pop();
+  const uint32_t place = nodes_[node].place;
+  if (nodes_[node].kind == Event::kEnter) {
+    gather(node, key);
+    return add_to_batch(place);
+  }
+  const Node event = nodes_[node];
+  free_node(node);
+  if (event.kind == Event::kShadow) {
+    cast_shadow(place, event.window);
+  } else if (arrivals_[place].bent != 0) {
+    radiate(place);
+  }
+}
+
 void Propagation::run(double horizon) {
-  if (heap_.empty()) return;
-  do {
-    const auto [node, key] = heap_.pop();
-    const uint32_t place = nodes_[node].place;
-    if (nodes_[node].kind == Event::kEnter) {
-      gather(node, key);
-      cross_face(place);
-      continue;
-    }
-    const Node event = nodes_[node];
-    free_node(node);
-    if (event.kind == Event::kShadow) {
-      cast_shadow(place, event.window);
-    } else if (arrivals_[place].bent != 0) {
-      radiate(place);
-    }
-  } while (!heap_.empty() && heap_[0].key <= horizon && held() < most_events_);
+  const auto is_due = [&] {
+    return !heap_.empty() && heap_[0].key <= horizon && held() < most_events_;
+  };
+  // The first event runs in any case, so that every visit gets on.
+  for (bool due = !heap_.empty(); due; due = is_due()) {
+    size_t lists = std::min(heap_.size() / kBatchDivisor, CrossingBatch::kCapacity / 2);
+    do take_next();
+    while (lists-- > 0 && is_due());
+    cross_batch();
+  }
 }
 
 void Propagation::receive(const Event& event, uint32_t place) {
   switch (event.kind) {
     case Event::kEnter:
-      return enter(place, event.window);
+      return enter(place, event.window, event.key);
     case Event::kLeave:
       return leave_any_side(place, event.window);
     case Event::kReach:
@@ -291,22 +351,25 @@ void Propagation::post_rest(PieceId id, Backlog& backlog, double patience, Wakes
 }
 
 Wakes Propagation::visit(PieceId id, const HalfEdges& patch, std::span<Arrival> arrivals,
-                         Backlog& backlog, double horizon, double patience) {
+                         Backlog& backlog, double horizon, double stride) {
   patch_ = patch;
   arrivals_ = arrivals;
   if (lists_.size() < 4 * patch.faces.size()) lists_.resize(4 * patch.faces.size(), kNoNode);
   outboxes_.resize(patch.halo_ends.size());
 
   Wakes wakes;
-  wakes.add(id, backlog.take(id, [&](uint32_t neighbour, std::span<const Event> events) {
-    for (const Event& event : events) {
-      receive(event, neighbour == Backlog::kSelf ? event.place
-                                                 : patch_.from_shared(neighbour, event.place));
-    }
-    return held() < most_events_ / 2;
-  }));
-  run(horizon);
-  post_rest(id, backlog, patience, wakes);
+  // A visit that is only for a neighbour's late events leaves the patch's own front where it is.
+  const double left = backlog.take(
+      id, horizon - stride / 2, [&](uint32_t neighbour, std::span<const Event> events) {
+        for (const Event& event : events) {
+          receive(event, neighbour == Backlog::kSelf ? event.place
+                                                     : patch_.from_shared(neighbour, event.place));
+        }
+        return held() < most_events_ / 2;
+      });
+  wakes.add(id, left);
+  run(std::min(horizon, std::max(left, horizon - stride / 2)));
+  post_rest(id, backlog, kPatienceStrides * stride, wakes);
 
   // Nothing of this visit may reach the next, which another thread could have run.
   heap_.clear();

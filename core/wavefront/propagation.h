@@ -7,6 +7,7 @@
 
 #include <optional>
 
+#include "core/kernels/window_kernel.h"
 #include "core/wavefront/backlog.h"
 #include "core/wavefront/event_heap.h"
 #include "core/wavefront/half_edges.h"
@@ -47,9 +48,9 @@ class Propagation {
   void set_radius(double radius) { limits_.radius = radius; }
 
   /// Takes the patch's events from the backlog, runs those up to the `horizon`, and posts the rest
-  /// and those for other patches. A bent vertex waits `patience` longer for a straight line.
+  /// and those for other patches. The `stride` is how far a visit usually advances.
   Wakes visit(PieceId id, const HalfEdges& patch, std::span<Arrival> arrivals, Backlog& backlog,
-              double horizon, double patience);
+              double horizon, double stride);
 
  private:
   static constexpr uint32_t kNoNode = UINT32_MAX;
@@ -63,21 +64,36 @@ class Propagation {
     uint32_t next;
   };
 
+  /// A window in the batch, with what the kernel does not need.
+  struct Crossing {
+    Window window;
+    HalfEdge base;
+    bool is_last;  ///< Of its list.
+    /// The widths of the dark intervals before it and after it.
+    float gap_before;
+    float gap_after;
+  };
+
   [[nodiscard]] size_t held() const { return live_ + outgoing_; }
   uint32_t add_node(Event::Kind kind, uint32_t place, const Window& window);
   void free_node(uint32_t node);
   void receive(const Event& event, uint32_t place);
   void send(uint32_t halo_vertex, Event::Kind kind, HalfEdge h, const Window& window, double key);
   void run(double horizon);
+  void take_next();
   void post_rest(PieceId id, Backlog& backlog, double patience, Wakes& wakes);
 
-  void enter(HalfEdge h, const Window& window);
-  void leave(HalfEdge h, const Window& window, bool mirrored);
+  void enter(HalfEdge h, const Window& window, double key);
+  void leave(HalfEdge h, const Window& window, bool mirrored, double key);
   void leave_any_side(HalfEdge h, const Window& window);
   void gather(uint32_t node, float key);
-  void cross_face(HalfEdge h);
+  void add_to_batch(HalfEdge h);
+  void cross_batch();
+  void pass_exits();
+  void meet_apex(size_t i);
   bool pass_apex(HalfEdge h, const FaceFrame& face, const Window& window, double t);
   void reach(HalfEdge h, const Window& window, double distance);
+  void reach_by_sides(HalfEdge h);
   void reach_bent(HalfEdge h, double distance, float error, uint32_t label);
   void light(Wedge wedge, const FaceFrame& face, double begin, double end);
   void cast_shadow(HalfEdge h, const Window& window);
@@ -95,6 +111,9 @@ class Propagation {
   size_t live_ = 0;
   std::vector<uint32_t> lists_;  // By half-edge. Between visits, all are `kNoNode`.
   WindowList list_;
+  CrossingBatch batch_;
+  std::array<Crossing, CrossingBatch::kCapacity> crossings_{};
+  bool apex_reached_ = false;  // By a window of the list that is being crossed.
   std::vector<uint32_t> bent_;
   std::vector<std::vector<Event>> outboxes_;  // By neighbour.
   size_t outgoing_ = 0;

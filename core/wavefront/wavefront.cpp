@@ -15,8 +15,6 @@ namespace {
 constexpr float kWavefrontStrideEdges = 10;
 /// A patch is due as soon as it is woken for the first time. That visit only learns its stride.
 constexpr float kUnknownStride = std::numeric_limits<float>::infinity();
-/// A bent vertex waits this many strides, in which the neighbouring patches catch up.
-constexpr double kPatienceStrides = 2;
 /// The share of the working set for events between visits.
 constexpr double kBacklogShare = 0.08;
 /// A visit needs room for several parcels, and an ordinary one uses much less than the second.
@@ -81,8 +79,7 @@ class Wavefront final : public FrontStage {
     const auto arrivals = arrivals_.write(p);
     // The halo's distances only sharpen the filter, so they wake nobody.
     mail_.receive(p, arrivals.subspan(patch.vertices.size()));
-    Wakes wakes =
-        propagation.visit(p, patch, arrivals, backlog_, horizon, kPatienceStrides * stride(p));
+    Wakes wakes = propagation.visit(p, patch, arrivals, backlog_, horizon, stride(p));
     mail_.send(p, patch.exports, arrivals);
     return wakes;
   }

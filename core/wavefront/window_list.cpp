@@ -64,9 +64,18 @@ std::optional<Window> window_over(const Window& first, const Window& last) {
                 first.label};
 }
 
+/// How far the first joint of a run lies above the chord between its ends. A window is convex, so
+/// merging moves the joint at least that far. This rules out most runs at a fraction of the cost.
+double joint_above_chord(const Window& first, const Window& last) {
+  const double share = (first.end - first.begin) / (last.end - first.begin);
+  const double low = first.at(first.begin);
+  return first.at(first.end) - low - share * (last.at(last.end) - low);
+}
+
 /// Merges a run if that moves no distance by more than `allowance`, which it then reduces, and
 /// leaves the error within `share` of the distance.
 std::optional<Window> merge_run(std::span<const Window> run, double share, double& allowance) {
+  if (joint_above_chord(run.front(), run.back()) > allowance) return {};
   std::optional<Window> merged = window_over(run.front(), run.back());
   if (!merged) return {};
   double moved = 0;
@@ -127,7 +136,6 @@ void WindowList::append_lower(const Window& held, const Window& added, double be
 }
 
 void WindowList::insert(const Window& window, double length) {
-  // A slight overlap stays, since it does no harm.
   const double clear = window.begin + closable_gap(tolerance_) * length;
   auto first = windows_.end();
   while (first != windows_.begin() && first[-1].end > clear) --first;
@@ -150,9 +158,18 @@ void WindowList::insert(const Window& window, double length) {
 }
 
 void WindowList::keep_lower_envelope(double length) {
-  std::swap(arrived_, windows_);
-  std::ranges::sort(arrived_, {}, &Window::begin);
-  windows_.clear();
+  if (windows_.size() == 2) {
+    if (windows_[1].begin < windows_[0].begin) std::swap(windows_[0], windows_[1]);
+  } else {
+    std::ranges::sort(windows_, {}, &Window::begin);
+  }
+  // A slight overlap stays, since it does no harm.
+  const double slight = closable_gap(tolerance_) * length;
+  const auto overlap = std::ranges::adjacent_find(
+      windows_, [&](const Window& a, const Window& b) { return a.end > b.begin + slight; });
+  if (overlap == windows_.end()) return;
+  arrived_.assign(overlap + 1, windows_.end());
+  windows_.erase(overlap + 1, windows_.end());
   for (const Window& window : arrived_) insert(window, length);
 }
 
