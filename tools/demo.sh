@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds isofront, computes the distances from a mesh's vertex 0 and
-# draws them. Without a mesh it makes one whose true distances are known, and prints the error.
+# Installs what is missing, builds isofront, computes the distances from a mesh's vertex 0 by
+# both methods, and draws them. Without a mesh it makes one whose true distances are known.
 set -euo pipefail
 # shellcheck source=tools/scripts/setup.sh
 source "$(dirname "$0")/scripts/setup.sh"
@@ -32,11 +32,18 @@ fi
 
 step "Preprocessing"
 "$isofront" preprocess "$mesh" -o "$out/cache" --source 0
-step "Solving"
-"$isofront" solve "$out/cache" -o "$out/distances.npy"
+step "Solving with the heat pipeline"
+"$isofront" solve "$out/cache" -o "$out/heat.npy" --method heat
+step "Solving with the wavefront"
+"$isofront" solve "$out/cache" -o "$out/distances.npy" --method wavefront
 if (($# == 0)); then
-  step "Comparing with the great-circle distances"
+  step "The heat's error, against the great-circle distances"
+  "$isofront" compare "$out/heat.npy" "$out/exact.txt"
+  step "The wavefront's error"
   "$isofront" compare "$out/distances.npy" "$out/exact.txt"
+else
+  step "The heat's error, against the wavefront, which is within 0.1% at every vertex"
+  "$isofront" compare "$out/heat.npy" "$out/distances.npy"
 fi
 step "Drawing"
 "$isofront" render "$out/cache" "$out/distances.npy" -o "$out/picture.png" "${view[@]}"

@@ -7,6 +7,7 @@
 #include "core/path/descend.h"
 #include "core/path/search.h"
 #include "core/path/straighten.h"
+#include "core/wavefront/wavefront.h"
 
 namespace isofront {
 namespace {
@@ -21,6 +22,9 @@ constexpr size_t kSearchSteps = 100'000;
 constexpr size_t kLongestSearched = 600;
 /// An accurate field keeps the search in a corridor, whose steps follow the path's faces.
 constexpr size_t kCorridorStepsPerFace = 500;
+/// The wavefront is too short by up to two thirds of its tolerance. A path that exceeds it by this
+/// share of the tolerance is then within the whole of it.
+constexpr double kEnoughShare = 0.3;
 /// A path that differs by these factors from the field's value is suspect, or proves it wrong.
 constexpr double kSuspect = 1.25;
 constexpr double kWrong = 3;
@@ -58,9 +62,9 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
   const TriangleStrip strip = descend(field, start, work);
   work.begin_stage("straighten");
   PulledPath path = straighten(field, strip, work);
-  const auto search = [&](double field_error, size_t steps) {
+  const auto search = [&](std::optional<double> enough, double field_error, size_t steps) {
     if (const auto shorter =
-            search_shorter(field, start, {path.length(), field_error, steps}, work)) {
+            search_shorter(field, start, {path.length(), enough, field_error, steps}, work)) {
       PulledPath other = straighten(field, *shorter, work);
       if (other.length() < path.length()) path = std::move(other);
     }
@@ -69,11 +73,13 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
   const Report& solved = result.report;
   // A field from a file may come from either method.
   if (solved.method != Method::kHeat) {
-    search(solved.tolerance.value_or(kDefaultTolerance),
+    const double tolerance =
+        std::max(solved.tolerance.value_or(kDefaultTolerance), kExactTolerance);
+    search(field.value(start) * (1 + kEnoughShare * tolerance), tolerance,
            kSearchSteps + kCorridorStepsPerFace * faces);
   }
   if (solved.method != Method::kWavefront && faces <= kLongestSearched) {
-    search(kUnboundedError, kSearchSteps);
+    search({}, kUnboundedError, kSearchSteps);
   }
   result.points = path.polyline(field.stars());
   for (size_t i = 1; i < result.points.size(); ++i)

@@ -34,8 +34,7 @@ class Search {
 
   std::optional<TriangleStrip> run(StoreId start) {
     reach(start, 0, kNone);
-    while (!queue_.empty() && !exhausted() &&
-           (steps_ < kLeastSteps || queue_.top().first < best_ * (1 + limits_.field_error))) {
+    while (!queue_.empty() && !exhausted() && (steps_ < kLeastSteps || is_promising())) {
       const uint32_t slot = queue_.top().second;
       queue_.pop();
       vacant_.push_back(slot);
@@ -81,6 +80,18 @@ class Search {
     return steps_ >= limits_.steps || 3 * listed + known_.size() * kBytesPerKnown >= grant_.bytes();
   }
 
+  [[nodiscard]] bool is_promising() const {
+    return limits_.enough ? best_ > *limits_.enough
+                          : queue_.top().first < best_ * (1 + limits_.field_error);
+  }
+
+  /// Whether a way of this length so far, with at least `rest` to go by the field, is too long.
+  [[nodiscard]] bool is_hopeless(double length, double rest) const {
+    // A field that is cut off at a radius says nothing beyond it.
+    const bool trusted = limits_.enough && std::isfinite(rest);
+    return length + (trusted ? rest * (1 - limits_.field_error) : 0) >= best_;
+  }
+
   Known& known(StoreId v) {
     const auto found = known_.find(v);
     return found != known_.end() ? found->second : known_[v] = {field_.value(v)};
@@ -112,7 +123,7 @@ class Search {
     Known& vertex = known(v);
     if (distance * kTie >= vertex.distance) return;
     vertex.distance = distance;
-    if (distance >= best_) return;
+    if (is_hopeless(distance, vertex.value)) return;
     wait(distance + (1 + kGreed) * vertex.value,
          {{.edge = {v, v}, .window = {.offset = distance}}, mark({v, v}, parent)});
   }
@@ -138,7 +149,15 @@ class Search {
   }
 
   void open(const Beam& beam, uint32_t parent) {
-    if (exhausted() || is_dominated(beam) || beam.window.least() >= best_) return;
+    if (exhausted() || is_dominated(beam)) return;
+    // The estimate can be far too high on a long edge. But no field is steeper than 1.
+    const Window& window = beam.window;
+    if (is_hopeless(window.at(window.end) - window.end, known(beam.edge.a).value) ||
+        is_hopeless(window.at(window.begin) - (beam.length - window.begin),
+                    known(beam.edge.b).value) ||
+        window.least() >= best_) {
+      return;
+    }
     wait(estimate(beam), {beam, mark(beam.edge, parent)});
   }
 

@@ -10,7 +10,10 @@
 namespace isofront {
 
 struct SearchLimits {
-  double length;       ///< Of the best path so far.
+  double length;  ///< Of the best path so far.
+  /// A path this short ends the search. Without it, the search ends where its estimates exceed the
+  /// best length by the field's error.
+  std::optional<double> enough;
   double field_error;  ///< The share by which the field may be too high.
   size_t steps;        ///< The most faces to cross.
 };

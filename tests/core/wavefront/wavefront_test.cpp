@@ -1,12 +1,12 @@
 // The wavefront's bound, on meshes with known distances and on random ones against --exact.
 #include <gmock/gmock.h>
-#include <tbb/global_control.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <random>
 
+#include "tests/support/many_threads.h"
 #include "tests/support/queried.h"
 
 namespace isofront::test {
@@ -109,6 +109,30 @@ TEST(Wavefront, TinyEdgesBetweenPatchesKeepTheirLength) {
   }
 }
 
+/// Format 2 took two edges of this closed, flat lens for one edge of four faces.
+TEST(Wavefront, TakesNoShortCutThroughTheTwinEdgesOfAnOldCache) {
+  const TemporaryDirectory directory;
+  std::string warnings;
+  solve(std::filesystem::path(ISOFRONT_TEST_DATA) / "cache-v2-twins", directory / "d.npy", {{4}},
+        {.exact = true}, {.on_warning = [&](std::string_view text) { warnings += text; }});
+  Mesh lens{{{-4, 0, 0},
+             {4, 0, 0},
+             {0, -1, 0},
+             {0, 1, 0},
+             {-3, 0, 0.1},
+             {3, 0, 0.1},
+             {-3, 0, -0.1},
+             {3, 0, -0.1}},
+            {}};
+  for (const uint32_t a : {4U, 6U}) {
+    for (const uint32_t rim : {2U, 3U}) {
+      lens.triangles.insert(lens.triangles.end(), {{0, a, rim}, {a, a + 1, rim}, {a + 1, 1, rim}});
+    }
+  }
+  EXPECT_LE(worst_error(read_npy(directory / "d.npy"), exactly(lens, {{4}})), kExactError);
+  EXPECT_THAT(warnings, testing::HasSubstr("preprocess the mesh anew"));
+}
+
 TEST(Wavefront, SeveralSourcesGiveTheLeastOfTheirDistancesAndItsLabel) {
   const Mesh mesh = noisy_grid(41, 0.7, 3);
   const std::vector<uint64_t> sources = {0, 800, 801, 1500};
@@ -178,14 +202,14 @@ TEST(Wavefront, RadiusCutsOffTheWholeSolveAndSparesTheRest) {
 }
 
 TEST(Wavefront, GivesTheSameBitsOnAnyNumberOfThreads) {
-  const tbb::global_control allow(tbb::global_control::max_allowed_parallelism, 8);
+  const ManyThreads many;
   const Mesh mesh = noisy_grid(81, 0.5, 5);
   const auto solve = [&](unsigned threads) {
     return by_wavefront(mesh, {{100, 3000}, false, {{50.5, 40.2, 0}}}, {.labels = true}, kTiny,
                         threads);
   };
   const Distances one = solve(1);
-  for (const unsigned threads : {2, 8}) {
+  for (const unsigned threads : {2U, kManyThreads}) {
     const Distances more = solve(threads);
     EXPECT_EQ(one.values, more.values);
     EXPECT_EQ(one.labels, more.labels);
