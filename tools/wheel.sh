@@ -27,7 +27,7 @@ add_licences() {
   for package in "${packages[@]}"; do
     cp "/usr/share/doc/$package/copyright" "$licences/$package"
   done
-  cp /usr/share/common-licenses/Apache-2.0 "$licences" # Debian's notices only refer to it.
+  cp /usr/share/common-licenses/{Apache-2.0,GPL-2} "$licences" # Debian's notices only refer to them.
   cp "$(find "$venv" -path '*/nanobind-*.dist-info/*' -name LICENSE)" "$licences/nanobind"
 }
 
