@@ -21,11 +21,10 @@ CostedSurface::CostedSurface(const CacheFiles& cache, const Sources& sources,
                              const VertexValues& cost, Workspace& work)
     : whole_(cache),
       given_(sources.empty() ? cache.stream->sources() : sources),
-      sources_(given_),
       list_(read_cost(cost, *cache.store, work)) {
   if (list_.barriers() > 0) {
     whole_tables_ = work.budget().take(cache.table_bytes(), "tables");
-    if (sources_.boundary) list_boundary(work);
+    if (given_.boundary) list_boundary(work);
     remove_barriers(work);
     work.begin_stage("cost");
   }
@@ -37,9 +36,10 @@ void CostedSurface::list_boundary(Workspace& work) {
   const MeshStore& store = *whole_.store;
   const size_t most = given_.vertices.size() + 2 * store.summary().boundary_edges;
   boundary_grant_ = work.budget().take(most * sizeof(uint64_t), "the sources");
-  sources_.boundary = false;
-  sources_.vertices.reserve(most);
-  if (store.summary().boundary_edges == 0 && !sources_.empty()) {
+  Sources& listed = listed_.emplace(given_);
+  listed.boundary = false;
+  listed.vertices.reserve(most);
+  if (store.summary().boundary_edges == 0 && !listed.empty()) {
     return work.warn("the mesh has no boundary, so only the named vertices are sources");
   }
   Scheduler scheduler(store.patches().graph(), store.patches().task_bytes(), work);
@@ -49,11 +49,11 @@ void CostedSurface::list_boundary(Workspace& work) {
     const auto patch = file_ids.read(p);
     for (const uint32_t v : vertices) {
       if (std::isfinite(list_.at(patch.ids[v]))) {
-        sources_.vertices.push_back(static_cast<uint64_t>(patch.ids[v]));
+        listed.vertices.push_back(static_cast<uint64_t>(patch.ids[v]));
       }
     }
   });
-  if (sources_.empty())
+  if (listed.empty())
     throw Error("the cost is infinite on the whole boundary, which is the source");
 }
 
@@ -70,9 +70,9 @@ void CostedSurface::remove_barriers(Workspace& work) {
 
 int32_t CostedSurface::given_label(int32_t label) const {
   const auto named = static_cast<int32_t>(given_.vertices.size());
-  const auto listed = static_cast<int32_t>(sources_.vertices.size());
+  const auto listed = static_cast<int32_t>(sources().vertices.size());
   if (label < named) return label;
-  return label < listed ? named + static_cast<int32_t>(sources_.points.size())
+  return label < listed ? named + static_cast<int32_t>(given_.points.size())
                         : label - (listed - named);
 }
 

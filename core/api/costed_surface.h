@@ -12,13 +12,14 @@ namespace isofront {
 /// surface is preprocessed again in scratch, without the barrier's faces.
 class CostedSurface {
  public:
-  /// Empty `sources` are the cache's.
+  /// Empty `sources` are the cache's. They must outlive it, and may change unless they have the
+  /// boundary.
   CostedSurface(const CacheFiles& cache, const Sources& sources, const VertexValues& cost,
                 Workspace& work);
 
   [[nodiscard]] const CacheFiles& cache() const { return barred_ ? *barred_ : whole_; }
   /// A boundary among them is the mesh's own, and never the rim of a barrier.
-  [[nodiscard]] const Sources& sources() const { return sources_; }
+  [[nodiscard]] const Sources& sources() const { return listed_ ? *listed_ : given_; }
   [[nodiscard]] const Sources& given_sources() const { return given_; }
   [[nodiscard]] const CostList& list() const { return list_; }
   [[nodiscard]] const Costs& costs() const { return *costs_; }
@@ -32,7 +33,7 @@ class CostedSurface {
 
   const CacheFiles& whole_;
   const Sources& given_;
-  Sources sources_;
+  std::optional<Sources> listed_;  // With the boundary as vertices.
   CostList list_;
   io::Grant boundary_grant_;
   io::Grant whole_tables_;

@@ -3,13 +3,15 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <variant>
 
 #include "isofront/isofront.h"
 
 namespace isofront {
 
 /// `shortest_path`, written to `output` as a polyline. Scratch defaults to that directory.
-GeodesicPath write_shortest_path(const std::filesystem::path& cache, uint64_t vertex,
+GeodesicPath write_shortest_path(const std::filesystem::path& cache,
+                                 const std::variant<uint64_t, std::array<double, 3>>& start,
                                  const std::filesystem::path& output, const Sources& sources,
                                  const std::filesystem::path& field, const SolveOptions& options,
                                  Resources resources);

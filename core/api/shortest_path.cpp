@@ -4,10 +4,12 @@
 
 #include "core/api/pipeline.h"
 #include "core/api/settings.h"
+#include "core/path/costed_path.h"
 #include "core/path/descend.h"
 #include "core/path/search.h"
 #include "core/path/straighten.h"
 #include "core/wavefront/wavefront.h"
+#include "isofront/queries.h"
 
 namespace isofront {
 namespace {
@@ -28,29 +30,36 @@ constexpr double kEnoughShare = 0.3;
 /// A path that differs by these factors from the field's value is suspect, or proves it wrong.
 constexpr double kSuspect = 1.25;
 constexpr double kWrong = 3;
+constexpr size_t kFewPoints = 16;
+/// A point this far from the surface, as a share of the root of its area, may be a mistake.
+constexpr double kFarStart = 0.25;
 
-void check_target(uint64_t vertex, uint64_t vertices) {
-  if (vertex < vertices) return;
+void check_start(const PathStart& start, const MeshStore& store) {
+  if (const auto* point = std::get_if<Point>(&start)) {
+    return check_sources({.points = {*point}}, store.vertices(), store.metadata());
+  }
+  if (std::get<uint64_t>(start) < store.vertices()) return;
   throw OutOfRange(fmt::format(
       "the path's vertex {} is out of range: the mesh has {} vertices, numbered from 0 to {}",
-      vertex, vertices, vertices - 1));
+      std::get<uint64_t>(start), store.vertices(), store.vertices() - 1));
 }
 
 FieldFile solve_field(const CacheFiles& cache, const Sources& sources, SolveOptions options,
-                      Report& report, Workspace& work) {
+                      const CostedSurface* costed, Report& report, Workspace& work) {
   options.labels = false;
   options.label_file.clear();
   io::require_disk(work.scratch().directory, cache.store->vertices() * sizeof(float), "the field");
   FieldFile field(work.scratch());
-  report = solve_cache(
-      cache, sources, options, work,
-      [&](std::span<const float> distances, auto /*labels*/) { field.append(distances); });
+  const auto keep = [&](std::span<const float> values, auto /*labels*/) { field.append(values); };
+  report = costed != nullptr ? solve_with_cost(cache, *costed, options, work, keep)
+                             : solve_cache(cache, sources, options, work, keep);
   return field;
 }
 
-[[noreturn]] void refuse_unreached(uint64_t vertex, bool unused, bool may_be_cropped) {
+[[noreturn]] void refuse_unreached(const PathStart& start, bool unused, bool may_be_cropped) {
   throw Error(fmt::format(
-      "there is no path from vertex {}: {}", vertex,
+      "there is no path from {}: {}",
+      start.index() == 0 ? fmt::format("vertex {}", std::get<uint64_t>(start)) : "the point",
       unused ? "no face uses it; choose another"
       : may_be_cropped
           ? "it is at infinity, beyond --max-distance or on a part that has no source; "
@@ -58,7 +67,8 @@ FieldFile solve_field(const CacheFiles& cache, const Sources& sources, SolveOpti
           : "no source is connected to it; if the mesh has doubled seams, --weld joins them"));
 }
 
-void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace& work) {
+/// The path is at `least` so long, if the field is exact.
+void trace(DistanceField& field, StoreId start, double least, GeodesicPath& result, Workspace& work) {
   const TriangleStrip strip = descend(field, start, work);
   work.begin_stage("straighten");
   PulledPath path = straighten(field, strip, work);
@@ -75,15 +85,13 @@ void trace(DistanceField& field, StoreId start, GeodesicPath& result, Workspace&
   if (solved.method != Method::kHeat) {
     const double tolerance =
         std::max(solved.tolerance.value_or(kDefaultTolerance), kExactTolerance);
-    search(field.value(start) * (1 + kEnoughShare * tolerance), tolerance,
+    search(least * (1 + kEnoughShare * tolerance), tolerance,
            kSearchSteps + kCorridorStepsPerFace * faces);
   }
   if (solved.method != Method::kWavefront && faces <= kLongestSearched) {
     search({}, kUnboundedError, kSearchSteps);
   }
   result.points = path.polyline(field.stars());
-  for (size_t i = 1; i < result.points.size(); ++i)
-    result.length += distance_between(result.points[i - 1], result.points[i]);
 }
 
 /// The path is locally shortest whatever the field, but only a true field leads the shortest way.
@@ -97,45 +105,114 @@ void compare_with_field(double length, double value, const FieldFile& field, Pro
   work.warn(finding + ", so there may be a shorter one");
 }
 
+/// Where the descent begins, and the straight line that leads there.
+struct Outset {
+  std::optional<StoreId> vertex;  ///< None if the line ends at a source.
+  std::vector<Point> line;
+  double line_value = 0;
+  /// For a vertex that was inserted, whose own value is only an upper bound: a lower one.
+  std::optional<double> least;
+};
+
+/// A point inside a face becomes a vertex of the surface. But a face that holds a source point must
+/// stay whole, and there the path is straight: to that source, or to a corner if that is nearer.
+Outset set_out(const LocatedPoint& place, DistanceField& field, const CostList* costs) {
+  Stars& stars = field.stars();
+  if (place.is_vertex()) return {place.face[0]};
+  const auto cost_at = [&](StoreId v) {
+    return costs != nullptr ? costs->at(stars.file_id(v)) : 1;
+  };
+  const auto step = [&](StoreId v) { return distance_between(place.point, stars.point(v)); };
+  const double cost = cost_at(std::ranges::min(place.face, {}, step));
+  const auto step_value = [&](StoreId v) { return step(v) * (cost + cost_at(v)) / 2; };
+  const auto by_way_of = [&](StoreId v) { return step_value(v) + field.value(v); };
+  const StoreId corner = std::ranges::min(place.face, {}, by_way_of);
+
+  const LocatedPoint* source = field.source_beside(place);
+  if (source == nullptr) {
+    double least = 0;
+    for (const StoreId v : place.face) least = std::max(least, field.value(v) - step_value(v));
+    return {.vertex = field.insert(place, by_way_of(corner)), .least = least};
+  }
+  const double straight = cost * distance_between(place.point, source->point);
+  if (straight > by_way_of(corner)) return {corner, {place.point}, step_value(corner)};
+  if (straight == 0) return {{}, {place.point}};
+  return {{}, {place.point, source->point}, straight};
+}
+
+Outset set_out(const PathStart& start, Surface& surface, DistanceField& field,
+               const CostList* costs, Workspace& work) {
+  Stars& stars = field.stars();
+  if (const auto* vertex = std::get_if<uint64_t>(&start)) {
+    return {stars.merged(surface.find(static_cast<FileId>(*vertex)))};
+  }
+  const LocatedPoint place = locate_points(surface, stars, {&std::get<Point>(start), 1}, work)[0];
+  if (place.offset > kFarStart * std::sqrt(surface.store().summary().area)) {
+    work.warn(fmt::format("the path's point is {:.4g} away from the surface; check its units",
+                          place.offset));
+  }
+  return set_out(place, field, costs);
+}
+
 }  // namespace
 
-GeodesicPath find_path(const CacheFiles& cache, uint64_t vertex, const Sources& sources,
+GeodesicPath find_path(const CacheFiles& cache, const PathStart& start, const Sources& sources,
                        const io::Path& field_path, const SolveOptions& options, Workspace& work) {
-  const MeshStore& store = *cache.store;
-  check_target(vertex, store.vertices());
-  check_sources(sources, store.vertices(), store.metadata());
+  check_start(start, *cache.store);
+  check_sources(sources, cache.store->vertices(), cache.store->metadata());
   const Provenance provenance = field_path.empty() ? Provenance::kSolved
                                 : sources.empty()  ? Provenance::kGuessed
                                                    : Provenance::kClaimed;
+  std::optional<CostedSurface> costed;
+  if (!options.cost.empty()) costed.emplace(cache, sources, options.cost, work);
+  const CostList* costs = costed ? &costed->list() : nullptr;
   GeodesicPath path;
-  if (!field_path.empty()) path.report = {store.info(), describe(cache, *cache.stream)};
-  const FieldFile file = field_path.empty()
-                             ? solve_field(cache, sources, options, path.report, work)
-                             : FieldFile::open(field_path, store, work);
+  if (!field_path.empty()) path.report = {cache.store->info(), describe(cache, *cache.stream)};
+  const FieldFile file =
+      field_path.empty()
+          ? solve_field(cache, sources, options, costed ? &*costed : nullptr, path.report, work)
+          : FieldFile::open(field_path, *cache.store, work);
 
   work.begin_stage("locate");
-  const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
-  Surface surface(store, work, kPatchShare);
-  const StoreId stored = surface.find(static_cast<FileId>(vertex));
+  const CacheFiles& walked = costed ? costed->cache() : cache;
+  const io::Grant tables = work.budget().take(walked.table_bytes(), "tables");
+  Surface surface(*walked.store, work, kPatchShare);
   Stars stars(surface, work, kStarShare);
-  DistanceField field(surface, stars, file, sources.empty() ? cache.stream->sources() : sources,
-                      provenance, work);
-  const StoreId start = stars.merged(stored);
-  const double value = field.value(start);
-  if (std::isinf(value)) {
-    refuse_unreached(vertex, stars.link(start).empty(),
+  const Sources& ends = costed            ? costed->sources()
+                        : sources.empty() ? cache.stream->sources()
+                                          : sources;
+  DistanceField field(surface, stars, file, ends, provenance, work,
+                      costed ? &costed->costs() : nullptr);
+  const auto [vertex, line, line_value, least] = set_out(start, surface, field, costs, work);
+  if (vertex && std::isinf(field.value(*vertex))) {
+    refuse_unreached(start, stars.link(*vertex).empty(),
                      provenance != Provenance::kSolved || std::isfinite(options.max_distance));
   }
 
   work.begin_stage("descend", kDescentUnits);
-  trace(field, start, path, work);
-  compare_with_field(path.length, value, file, provenance, work);
+  if (costs != nullptr) path.report.path_cost = line_value;
+  if (vertex && costs != nullptr) {
+    CostedPath found = trace_costed(field, *vertex, *costs, work);
+    path.points = std::move(found.points);
+    path.report.path_cost = line_value + found.cost;
+  } else if (vertex) {
+    trace(field, *vertex, least.value_or(field.value(*vertex)), path, work);
+  }
+  path.points.insert(path.points.begin(), line.begin(), line.end());
+  for (size_t i = 1; i < path.points.size(); ++i) {
+    path.length += distance_between(path.points[i - 1], path.points[i]);
+  }
+  // A point's value is by way of a corner, which says little of a path within a few faces.
+  if (vertex && (start.index() == 0 || path.points.size() > kFewPoints)) {
+    compare_with_field(path.report.path_cost.value_or(path.length),
+                       line_value + field.value(*vertex), file, provenance, work);
+  }
   return path;
 }
 
-GeodesicPath shortest_path(const io::Path& cache, uint64_t vertex, const Sources& sources,
-                           const io::Path& field, const SolveOptions& options,
-                           const Resources& resources) {
+GeodesicPath find_path(const io::Path& cache, const PathStart& start, const Sources& sources,
+                       const io::Path& field, const SolveOptions& options,
+                       const Resources& resources) {
   check_query(sources, options);
   const CacheFiles opened = CacheFiles::open(cache);
   const size_t least = field.empty() ? opened.least_budget(sources)
@@ -143,9 +220,21 @@ GeodesicPath shortest_path(const io::Path& cache, uint64_t vertex, const Sources
   Workspace::require_memory(resources.memory,
                             Workspace::memory_for(least, opened.list_bytes(sources)));
   Workspace work(resources, ".", {}, opened.list_bytes(sources));
-  GeodesicPath path = find_path(opened, vertex, sources, field, options, work);
+  GeodesicPath path = find_path(opened, start, sources, field, options, work);
   path.report.stages = work.finish_stages();
   return path;
+}
+
+GeodesicPath shortest_path(const io::Path& cache, uint64_t vertex, const Sources& sources,
+                           const io::Path& field, const SolveOptions& options,
+                           const Resources& resources) {
+  return find_path(cache, vertex, sources, field, options, resources);
+}
+
+GeodesicPath shortest_path_from_point(const io::Path& cache, const Point& point,
+                                      const Sources& sources, const io::Path& field,
+                                      const SolveOptions& options, const Resources& resources) {
+  return find_path(cache, point, sources, field, options, resources);
 }
 
 }  // namespace isofront

@@ -27,8 +27,10 @@ struct Step {
 
 class Descent {
  public:
-  Descent(DistanceField& field, StoreId start, Workspace& work)
+  /// Appends each step to the `line`, unless that is null.
+  Descent(DistanceField& field, StoreId start, std::vector<Crossing>* line, Workspace& work)
       : field_(field),
+        line_(line),
         stars_(field.stars()),
         work_(work),
         strip_(start),
@@ -57,9 +59,14 @@ class Descent {
     here_ = step;
     if (step.edge.is_vertex()) ceiling_ = step.value;
     strip_.pass(step.edge);
-    if (strip_.portals().size_bytes() * 3 > grant_.bytes()) {
+    size_t bytes = strip_.portals().size_bytes();
+    if (line_ != nullptr) {
+      line_->push_back({step.edge, step.t});
+      bytes += std::span(*line_).size_bytes();
+    }
+    if (bytes * 3 > grant_.bytes()) {
       grant_ = {};
-      grant_ = work_.budget().take(strip_.portals().size_bytes() * 6, "the path");
+      grant_ = work_.budget().take(bytes * 6, "the path");
     }
     const double lost = step.value < top_ ? 1 - step.value / top_ : 0;
     const uint64_t done = std::max(done_, static_cast<uint64_t>(lost * kDescentUnits));
@@ -161,6 +168,7 @@ class Descent {
   }
 
   DistanceField& field_;
+  std::vector<Crossing>* line_;
   Stars& stars_;
   Workspace& work_;
   TriangleStrip strip_;
@@ -175,7 +183,13 @@ class Descent {
 }  // namespace
 
 TriangleStrip descend(DistanceField& field, StoreId start, Workspace& work) {
-  return Descent(field, start, work).run();
+  return Descent(field, start, nullptr, work).run();
+}
+
+std::vector<Crossing> descend_steeply(DistanceField& field, StoreId start, Workspace& work) {
+  std::vector<Crossing> line{{{start, start}, 0}};
+  Descent(field, start, &line, work).run();
+  return line;
 }
 
 }  // namespace isofront

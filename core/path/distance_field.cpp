@@ -15,7 +15,8 @@ constexpr double kSeedTolerance = 1e-3;
 }  // namespace
 
 DistanceField::DistanceField(Surface& surface, Stars& stars, const FieldFile& field,
-                             const Sources& sources, Provenance provenance, Workspace& work)
+                             const Sources& sources, Provenance provenance, Workspace& work,
+                             const Costs* costs)
     : stars_(stars),
       field_(field),
       provenance_(provenance),
@@ -28,13 +29,40 @@ DistanceField::DistanceField(Surface& surface, Stars& stars, const FieldFile& fi
       points_.size() * sizeof(LocatedPoint) + seeds * (sizeof(Approach) + 2 * sizeof(PointSeed)),
       "the source points");
   approaches_.reserve(seeds);
-  for (uint32_t p = 0; p < points_.size(); ++p) {
-    for (const auto& [vertex, distance] : points_[p].seeds)
-      approaches_.push_back({vertex, p, distance});
-  }
+  for (uint32_t p = 0; p < points_.size(); ++p) list_approaches(p, costs);
   std::ranges::stable_sort(approaches_, {},
                            [](const Approach& a) { return std::pair(a.vertex, a.distance); });
   if (provenance == Provenance::kClaimed) check_claims(sources);
+}
+
+void DistanceField::list_approaches(uint32_t point, const Costs* costs) {
+  std::vector<PointSeed>& seeds = points_[point].seeds;
+  if (costs != nullptr) {  // As the solve did.
+    std::vector<Seed> weighed;
+    for (const auto& [vertex, distance] : seeds) {
+      weighed.push_back({vertex, 0, static_cast<float>(distance)});
+    }
+    costs->weigh(weighed);
+    seeds.clear();
+    for (const Seed& seed : weighed) seeds.push_back({seed.vertex, seed.distance * costs->unit()});
+  }
+  for (const auto& [vertex, distance] : seeds) approaches_.push_back({vertex, point, distance});
+}
+
+StoreId DistanceField::insert(const LocatedPoint& place, double value) {
+  return inserted_.emplace(stars_.insert(place.point, place.face), value).first;
+}
+
+const LocatedPoint* DistanceField::source_beside(const LocatedPoint& place) const {
+  const LocatedPoint* nearest = nullptr;
+  for (const LocatedPoint& source : points_) {
+    if (!std::ranges::is_permutation(source.face, place.face)) continue;
+    if (nearest == nullptr || distance_between(source.point, place.point) <
+                                  distance_between(nearest->point, place.point)) {
+      nearest = &source;
+    }
+  }
+  return nearest;
 }
 
 void DistanceField::check_claims(const Sources& sources) {
@@ -50,6 +78,7 @@ void DistanceField::check_claims(const Sources& sources) {
 }
 
 double DistanceField::value(StoreId v) {
+  if (inserted_ && v == inserted_->first) return inserted_->second;
   if (const auto known = recent_.find(v); known != recent_.end()) return known->second;
   if (recent_.size() == kRecentValues) recent_.clear();
   double least = Box::kFar;
@@ -58,6 +87,7 @@ double DistanceField::value(StoreId v) {
 }
 
 const DistanceField::Approach* DistanceField::approach_from(StoreId v) {
+  if (inserted_ && v == inserted_->first) return nullptr;
   const FileId id = stars_.file_id(v);
   auto approach = std::ranges::lower_bound(approaches_, id, {}, &Approach::vertex);
   for (; approach != approaches_.end() && approach->vertex == id; ++approach) {

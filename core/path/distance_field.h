@@ -6,6 +6,7 @@
 #include "core/path/field_file.h"
 #include "core/path/triangle_strip.h"
 #include "core/sources/seeds.h"
+#include "core/stream/costs.h"
 #include "core/surface/locate_point.h"
 
 namespace isofront {
@@ -19,12 +20,18 @@ enum class Provenance : uint8_t {
 
 class DistanceField {
  public:
-  /// Throws if the field's value at a claimed source does not fit a source.
+  /// Throws if the field's value at a claimed source does not fit a source. `costs` are those that
+  /// the field was solved with, if any.
   DistanceField(Surface& surface, Stars& stars, const FieldFile& field, const Sources& sources,
-                Provenance provenance, Workspace& work);
+                Provenance provenance, Workspace& work, const Costs* costs = nullptr);
 
   [[nodiscard]] Stars& stars() const { return stars_; }
   [[nodiscard]] double value(StoreId v);
+
+  /// Adds a vertex at a point inside a face, whose paths are wanted, with the value given.
+  StoreId insert(const LocatedPoint& place, double value);
+  /// The source point nearest to a `place`, of those in the same face.
+  [[nodiscard]] const LocatedPoint* source_beside(const LocatedPoint& place) const;
 
   [[nodiscard]] bool is_source(StoreId v);
   /// Whether a path may end anywhere on this boundary edge.
@@ -45,6 +52,7 @@ class DistanceField {
     double distance;
   };
 
+  void list_approaches(uint32_t point, const Costs* costs);
   void check_claims(const Sources& sources);
   [[nodiscard]] const Approach* approach_from(StoreId v);
   [[nodiscard]] bool is_source_boundary(StoreId v);
@@ -60,6 +68,7 @@ class DistanceField {
   io::Grant grant_;
   std::vector<Approach> approaches_;  // By vertex.
   std::unordered_map<StoreId, double> recent_;
+  std::optional<std::pair<StoreId, double>> inserted_;
 };
 
 }  // namespace isofront

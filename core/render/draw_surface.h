@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/render/canvas.h"
-#include "core/render/surface_field.h"
+#include "core/surface/surface_field.h"
 
 namespace isofront {
 

@@ -30,19 +30,6 @@ Viewport viewport_of(const RenderOptions& options) {
   return {static_cast<int>(options.width) - legend, static_cast<int>(options.height)};
 }
 
-Report describe_field(const MeshStore& store, const io::Spill<float>& distances) {
-  Report report;
-  report.mesh = store.info();
-  io::for_each(distances, [&](float distance) {
-    if (std::isinf(distance)) {
-      ++report.unreached;
-    } else {
-      report.largest_distance = std::max<double>(report.largest_distance, distance);
-    }
-  });
-  return report;
-}
-
 /// What must be known of the whole field before anything is drawn.
 struct Scene {
   SourceMarks sources;

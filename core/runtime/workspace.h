@@ -70,6 +70,9 @@ class Workspace {
     return arena_.execute(std::forward<Work>(work));
   }
 
+  /// Lets go of the threads until they are next needed, so that the process may fork meanwhile.
+  void rest() { arena_.terminate(); }
+
   /// Runs `task(i)` for every i below `count`, on as many threads as `memory` has room for when
   /// each task allocates `task_bytes`.
   void parallel_for(size_t count, size_t memory, size_t task_bytes,

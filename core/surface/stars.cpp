@@ -97,6 +97,7 @@ Stars::Chunk& Stars::chunk(uint32_t patch, uint32_t begin) {
 }
 
 Stars::Entry& Stars::entry(StoreId v) {
+  if (v == kInserted) return inserted_;
   const auto id = static_cast<uint32_t>(v);
   if (last_ == nullptr || id - last_first_ >= last_->entries.size()) {
     const Partition& patches = surface_.patches();
@@ -154,14 +155,34 @@ std::vector<FileId> Stars::file_ids(StoreId v) {
   return ids;
 }
 
+StoreId Stars::insert(const Point& place, const StoreTriangle& face) {
+  const StoreId nearest =
+      std::ranges::min(face, {}, [&](StoreId v) { return distance_between(point(v), place); });
+  inserted_ = {place, file_id(nearest), kInserted, 0, 3, Company::kAlone};
+  std::ranges::sort(split_.emplace(face));
+  return kInserted;
+}
+
+bool Stars::is_split(StoreId v, Edge side) const {
+  return split_ && std::ranges::is_permutation(*split_, std::array{v, side.a, side.b});
+}
+
 std::vector<Edge> Stars::link(StoreId v) {
+  if (v == kInserted) {
+    const auto [a, b, c] = split_.value();
+    return {{a, b}, {a, c}, {b, c}};
+  }
   std::vector<Edge> sides;
   for (const StoreId member : members(v)) {
     for (const Edge& stored : stored_link(member)) {
       Edge side{merged(stored.a), merged(stored.b)};
       if (side.has(v)) side.a = side.b = side.other(v);
       if (side.b < side.a) std::swap(side.a, side.b);
-      if (side.a != v) sides.push_back(side);
+      if (is_split(v, side)) {
+        sides.insert(sides.end(), {{side.a, kInserted}, {side.b, kInserted}});
+      } else if (side.a != v) {
+        sides.push_back(side);
+      }
     }
   }
   std::ranges::sort(sides);

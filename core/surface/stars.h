@@ -1,6 +1,7 @@
 // The faces round each vertex of the surface, for a walk that reads only what it touches.
 #pragma once
 
+#include <optional>
 #include <unordered_map>
 
 #include "core/surface/surface.h"
@@ -37,7 +38,13 @@ class Stars {
   /// The third corner of each face on an edge.
   [[nodiscard]] std::vector<StoreId> apexes(Edge edge);
 
+  /// Adds a vertex at a point of a `face` of merged vertices, which it splits into three. It has
+  /// the file id of the nearest corner. There can be only one such vertex.
+  StoreId insert(const Point& place, const StoreTriangle& face);
+
  private:
+  static constexpr StoreId kInserted{UINT32_MAX - 1};
+
   enum class Company : uint8_t { kUnknown, kAlone, kMerged };
   struct Entry {
     Point point;
@@ -62,6 +69,7 @@ class Stars {
   /// All that edges of length 0 join to `v`, itself included.
   std::vector<StoreId> coincident(StoreId v);
   std::vector<StoreId> members(StoreId v);
+  [[nodiscard]] bool is_split(StoreId v, Edge side) const;
 
   Surface& surface_;
   Workspace& work_;
@@ -71,6 +79,8 @@ class Stars {
   std::unordered_map<uint32_t, Chunk> chunks_;  // By their first store id.
   Chunk* last_ = nullptr;
   uint32_t last_first_ = 0;
+  Entry inserted_{};
+  std::optional<StoreTriangle> split_;  // Sorted.
 };
 
 }  // namespace isofront

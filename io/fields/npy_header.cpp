@@ -173,4 +173,20 @@ const NpyField* NpyHeader::find(std::string_view name) const {
   return found == fields.end() ? nullptr : &*found;
 }
 
+double NpyHeader::least_inexact_integer() const {
+  const NpyField* field = find("");
+  if (field == nullptr || field->kind != 'f' || field->width >= 8) return 0x1p53;
+  return field->width == 4 ? 0x1p24 : 0x1p11;
+}
+
+std::string npy_header_for(std::string_view type, std::string_view shape, size_t bytes) {
+  using namespace std::string_literals;
+  // The ten bytes before the dictionary end with its length.
+  std::string header = "\x93NUMPY\x01\x00"s + static_cast<char>(bytes - 10) + '\0';
+  header += fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': {}, }}", type, shape);
+  header.resize(bytes, ' ');
+  header.back() = '\n';
+  return header;
+}
+
 }  // namespace isofront::io

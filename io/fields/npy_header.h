@@ -31,6 +31,10 @@ struct NpyField {
 
 bool is_npy(std::string_view head);
 
+/// A header of version 1.0 for an array in C's order. `type` and `shape` are Python's literals. It
+/// takes 128 bytes, or more if `bytes` says so; NumPy wants a multiple of 64.
+std::string npy_header_for(std::string_view type, std::string_view shape, size_t bytes = 128);
+
 struct NpyHeader {
   /// Consumes the header, if `source` begins with one.
   static std::optional<NpyHeader> read(ByteSource& source);
@@ -47,6 +51,8 @@ struct NpyHeader {
   bool column_major = false;
 
   [[nodiscard]] uint64_t size() const;
+  /// From here on the type skips whole numbers, so an index may have been rounded already.
+  [[nodiscard]] double least_inexact_integer() const;
   /// Gives each element that follows the header to `visit`, in the file's order. Throws unless
   /// they are real numbers.
   void read_numbers(ByteSource& source, const std::function<void(double)>& visit) const;

@@ -30,9 +30,7 @@ std::vector<uint64_t> indices_in_npy(ByteSource& source, const NpyHeader& header
                     "--source-point-file and for a raster --source-mask",
                     quote(header.shape)));
   }
-  // From here on the type skips whole numbers, so an index may have been rounded already.
-  const bool narrow_float = field != nullptr && field->kind == 'f' && field->width < 8;
-  const double exact = !narrow_float ? 0x1p53 : field->width == 4 ? 0x1p24 : 0x1p11;
+  const double exact = header.least_inexact_integer();
   std::vector<uint64_t> indices;
   header.read_numbers(source, [&](double value) {
     const std::optional<uint64_t> index = as_count(value);

@@ -14,6 +14,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "io/fields/npy_header.h"
 #include "isofront/error.h"
 
 namespace isofront::io {
@@ -59,13 +60,7 @@ std::string npy_header(uint64_t rows, Form form) {
     type = "[('index', '<u4')"s + (has(form, kDistance) ? ", ('distance', '<f4')" : "") +
            (has(form, kLabel) ? ", ('label', '<i4')]" : "]");
   }
-  // NumPy aligns the data to 64 bytes. The ten before the dictionary end with its length.
-  const size_t size = has(form, kIndex) ? 192 : 128;
-  std::string header = "\x93NUMPY\x01\x00"s + static_cast<char>(size - 10) + '\0';
-  header += fmt::format("{{'descr': {}, 'fortran_order': False, 'shape': ({},), }}", type, rows);
-  header.resize(size, ' ');
-  header.back() = '\n';
-  return header;
+  return npy_header_for(type, fmt::format("({},)", rows), has(form, kIndex) ? 192 : 128);
 }
 
 std::string first_line(uint64_t count, Form form) {

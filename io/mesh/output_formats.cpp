@@ -24,6 +24,8 @@ constexpr auto kOutputFormats = std::to_array<OutputFormat>({
     {.content = Content::kMeshWithValues, .extension = ".vtp", .layout = vtp_layout},
     {.content = Content::kMesh, .extension = ".ply"},
     {.content = Content::kMesh, .extension = ".obj", .is_text = true},
+    {.content = Content::kMatrix, .extension = ".npy"},
+    {.content = Content::kMatrix, .extension = ".npz"},
     {.content = Content::kPolyline, .extension = ".obj", .is_text = true},
     {.content = Content::kPolyline, .extension = ".vtp", .is_text = true},
     {.content = Content::kPolyline, .extension = ".geojson", .is_text = true},

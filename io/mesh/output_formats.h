@@ -14,6 +14,7 @@ enum class Content {
   kMap,             ///< The same, to lie over the input in a viewer.
   kMeshWithValues,  ///< A mesh with its distances and labels.
   kMesh,
+  kMatrix,
   kPolyline,
   kPicture
 };

@@ -71,14 +71,14 @@ def test_rows_are_single_solves(cache: isofront.Cache) -> None:
 
 def test_an_interrupted_matrix_resumes(cache: isofront.Cache, folder: Path) -> None:
     Path("m.npy").write_text("earlier")
-    interrupted(cache, sources=SOURCES[:8])
+    interrupted(cache, sources=SOURCES[:8], threads=1)
     assert Path("m.npy").read_text() == "earlier"
     shares: list[float] = []
     isofront.distance_matrix(
         cache, SOURCES[:8], out="m.npy", threads=1, progress=lambda _, share: shares.append(share)
     )
     assert shares == [4 / 8, 5 / 8, 6 / 8, 7 / 8, 1]
-    assert np.array_equal(np.load("m.npy"), [cache.solve(source) for source in SOURCES[:8]])
+    assert np.array_equal(np.load("m.npy"), isofront.distance_matrix(cache, SOURCES[:8]))
     assert list(folder.glob("*.partial")) == []
 
 
@@ -105,7 +105,7 @@ def test_another_cache_is_not_resumed(cache: isofront.Cache) -> None:
 def test_a_cache_replaced_midway_is_noticed(cache: isofront.Cache) -> None:
     with pytest.raises(ValueError, match="not the cache"):
         isofront.distance_matrix(
-            cache, [1], progress=lambda *_: isofront.preprocess(grid(51), cache)
+            cache, [1], out="m.npy", progress=lambda *_: isofront.preprocess(grid(51), cache)
         )
 
 
@@ -183,7 +183,26 @@ def test_a_clusters_run_resumes_here(cache: isofront.Cache, client: Client) -> N
     landmarks = SOURCES[:12]
     interrupted(cache, sources=landmarks, targets=landmarks, client=client)
     resumed = isofront.distance_matrix(cache, landmarks, landmarks, out="m.npy")
-    assert np.array_equal(resumed, [cache.solve(source)[landmarks] for source in landmarks])
+    assert np.array_equal(resumed, isofront.distance_matrix(cache, landmarks, landmarks))
+    assert np.array_equal(resumed, resumed.T)
+    solved = [cache.solve(source)[landmarks] for source in landmarks]
+    np.testing.assert_allclose(resumed, solved, rtol=2e-3)
+
+
+def test_a_clusters_sparse_run_resumes_here(cache: isofront.Cache, client: Client) -> None:
+    with pytest.raises(KeyboardInterrupt):
+        isofront.distance_matrix(
+            cache,
+            max_distance=0.05,
+            sparse=True,
+            out="m.npz",
+            client=client,
+            progress=interrupt_at(0.5),
+        )
+    resumed = isofront.distance_matrix(cache, max_distance=0.05, sparse=True, out="m.npz")
+    at_once = isofront.distance_matrix(cache, max_distance=0.05, sparse=True)
+    assert resumed.nnz == at_once.nnz
+    assert (resumed != at_once).nnz == 0
 
 
 def test_a_workers_failure_keeps_its_type(cache: isofront.Cache, client: Client) -> None:

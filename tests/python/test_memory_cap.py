@@ -47,6 +47,17 @@ LINES = [
     "path one.cache --to 249999 -o out.obj",
     "path one.cache --to 249999 -o out.obj --field one.npy",
     "path one.cache --to 249999 -o out.obj --source-file many.npy",
+    "path one.cache --to-point 0.9,0.9,0 -o out.obj --cost cost.npy",
+    "preprocess hills.ply -o out.cache --mask most.npy",
+    "solve one.cache -o out.npy --cost cost.npy --labels labels.npy --source 7,100000",
+    "solve one.cache -o out.npy --cost lake.npy --source-boundary",
+    "matrix one.cache -o out.npz --source-file some.npy --max-distance 0.06",
+    "matrix one.cache -o out.npy --source-file some.npy --target-file some.npy --max-distance 0.01",
+    "matrix one.cache -o out.npy --source 7,100000",
+    "matrix one.cache -o out.npy --source 7,100000 --target-file many.npy --method heat",
+    "pairs one.cache pairs.npy -o out.txt",
+    "contour one.cache one.npy --every 0.001 -o out.vtp",
+    "contour hills.ply cost.npy --levels 1.5 -o out.obj",
     "render one.cache one.npy -o out.png --size 400x300",
     "render hills.ply one.npy -o out.png --size 8000x100",
     "run tiles.tif -o out.tif --method heat --source-point 500205,4999845 --z-scale 2",
@@ -82,6 +93,12 @@ def inputs(tmp_path_factory: pytest.TempPathFactory) -> Path:
         np.save("most.npy", most)
         np.save("many.npy", np.flatnonzero(most))
         np.save("points.npy", vertices[faces[::40]].mean(axis=1))
+        some = np.arange(0, len(vertices) - 3 * SIDE, 211)
+        np.save("some.npy", some)
+        np.save("pairs.npy", [*np.column_stack([some, some + 3 * SIDE]), [0, len(vertices) - 1]])
+        cost = np.random.default_rng(1).uniform(1, 2, len(vertices))
+        np.save("cost.npy", cost)
+        np.save("lake.npy", np.where(vertices[:, 2] < -0.07, np.inf, cost))
         command.run("preprocess hills.ply -o one.cache")
         command.run("preprocess hills.ply -o many.cache --source-file many.npy")
         command.run("solve one.cache -o one.npy")

@@ -138,10 +138,37 @@ class Flags {
   }
 
   Flags& target() {
-    add_value(app_, "--to", "VERTEX", "The vertex whose path is wanted",
-              [&to = to_](auto flag, auto& text) { to.target = parse_count(flag, text, 0); })
-        ->required();
+    auto* vertex = add_value(
+        app_, "--to", "VERTEX", "The vertex whose path is wanted",
+        [&to = to_](auto flag, auto& text) { to.target = uint64_t{parse_count(flag, text, 0)}; });
+    add_value(app_, "--to-point", "X,Y[,Z]",
+              "Or the nearest point of the surface, or X,Y on a raster's map",
+              [&to = to_](auto flag, auto& text) { to.target = parse_point(flag, text); })
+        ->excludes(vertex);
     add_path(app_, "--field", "DISTANCES", "Distances from an earlier solve, to follow", to_.field);
+    return *this;
+  }
+
+  Flags& columns() {
+    add_path(app_, "--target-file", "FILE",
+             "The columns' vertices, as for --source-file; default: all", to_.list);
+    return *this;
+  }
+
+  Flags& pairs() {
+    add_path(app_, "PAIRS", "", "Two vertex indices a row: text, CSV or .npy", to_.list)
+        ->required();
+    return *this;
+  }
+
+  Flags& levels() {
+    add_path(app_, "DISTANCES", "", kFieldHelp, to_.field)->required();
+    group("Levels (give one)");
+    add_list(app_, "--levels", "A,B,...", "These distances", [&to = to_](auto flag, auto& text) {
+      to.levels.values.push_back(parse_number(flag, text));
+    });
+    add_value(app_, "--every", "STEP", "Each multiple of this distance",
+              [&to = to_](auto flag, auto& text) { to.levels.every = parse_positive(flag, text); });
     return *this;
   }
 
@@ -254,6 +281,32 @@ void declare_commands(CLI::App& app, Arguments& to) {
       .radius()
       .resources()
       .scratch();
+  Flags(app, to, Command::kMatrix, "matrix", "Compute the distance from each source to each target",
+        "cortex.cache --max-distance 10 -o near.npz")
+      .input("CACHE", kCacheHelp)
+      .output("OUT", "A row per source: dense as .npy, or within --max-distance sparse as .npz")
+      .columns()
+      .sources("every vertex")
+      .solver()
+      .radius()
+      .resources()
+      .scratch();
+  Flags(app, to, Command::kPairs, "pairs", "Compute the distance within each pair of vertices",
+        "scan.cache pairs.txt -o distances.npy")
+      .input("CACHE", kCacheHelp)
+      .pairs()
+      .output("OUT", "A distance a row, as " + io::extensions_for(io::Content::kValues))
+      .solver()
+      .radius()
+      .resources()
+      .scratch();
+  Flags(app, to, Command::kContour, "contour", "Trace the isolines of distances as polylines",
+        "scan.cache distances.npy --every 0.1 -o lines.vtp")
+      .input("SURFACE", "A mesh file or a cache")
+      .output("OUT", "The lines, as " + io::extensions_for(io::Content::kPolyline))
+      .levels()
+      .resources()
+      .scratch();
   Flags(app, to, Command::kRender, "render", "Draw distances on their surface",
         "scan.cache distances.npy -o picture.png")
       .input("SURFACE", "A mesh file or a cache")
@@ -301,6 +354,13 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   app.set_version_flag("--version", "isofront " ISOFRONT_VERSION);
   app.footer("Example:\n  isofront run scan.ply -o distances.npy --source 17");
   if (!parse(app, argc, argv)) return std::nullopt;
+  if (arguments.command == Command::kPath && !arguments.target) {
+    throw UsageError("--to or --to-point is required; see `isofront path --help`");
+  }
+  if (arguments.command == Command::kContour &&
+      arguments.levels.values.empty() == !arguments.levels.every) {
+    throw UsageError("give either --levels or --every; see `isofront contour --help`");
+  }
   static_cast<Settings&>(arguments) = arguments.given.settle();
   if (arguments.sources.empty() && arguments.files_of_sources().empty()) {
     arguments.sources.vertices = std::move(arguments.parameter_sources);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/api/settings.h"
+#include "isofront/queries.h"
 
 namespace isofront::cli {
 
@@ -19,7 +20,10 @@ enum class Command {
   kSubdivide,
   kCompare,
   kPath,
-  kRender
+  kRender,
+  kMatrix,
+  kPairs,
+  kContour
 };
 
 struct Arguments : Settings {
@@ -36,7 +40,9 @@ struct Arguments : Settings {
   std::vector<std::filesystem::path> source_point_files;
   GivenOptions given;
   Resources resources;
-  uint64_t target = 0;
+  std::optional<std::variant<uint64_t, std::array<double, 3>>> target;  ///< Of a path.
+  std::filesystem::path list;  ///< The file of a matrix's targets, or of the pairs.
+  ContourLevels levels;
   unsigned split = 1;
   bool shuffle = false;
 

@@ -18,7 +18,7 @@ void check_paths(const Arguments& arguments) {
   std::vector inputs = arguments.files_of_sources();
   inputs.insert(inputs.end(),
                 {arguments.input, arguments.reference, arguments.field, arguments.parameter_file,
-                 arguments.preprocess.mask.file, arguments.solve.cost.file});
+                 arguments.list, arguments.preprocess.mask.file, arguments.solve.cost.file});
   if (std::ranges::count(inputs, "-") > 1) throw UsageError("standard input can be read only once");
   for (const auto& input : inputs) {
     require_apart(input, arguments.output);
@@ -74,9 +74,24 @@ void dispatch(const Arguments& arguments, const Resources& resources, Outcome& o
       report = write_subdivided(input, output, arguments.split, arguments.shuffle, resources);
       break;
     case Command::kPath:
-      outcome.path = write_shortest_path(input, arguments.target, output, gather_sources(arguments),
-                                         arguments.field, arguments.solve, resources);
+      outcome.path =
+          write_shortest_path(input, arguments.target.value(), output, gather_sources(arguments),
+                              arguments.field, arguments.solve, resources);
       report = outcome.path.report;
+      break;
+    case Command::kMatrix: {
+      Sources targets;
+      if (!arguments.list.empty()) add_source_file(targets, arguments.list);
+      report = Cache(input).matrix(output, gather_sources(arguments), targets.vertices,
+                                   arguments.solve, resources);
+      break;
+    }
+    case Command::kPairs:
+      report = Cache(input).pairs(arguments.list, output, arguments.solve, resources);
+      break;
+    case Command::kContour:
+      outcome.contours = contours(input, arguments.field, arguments.levels, output, resources);
+      report = outcome.contours.report;
       break;
     case Command::kRender:
       report = render(input, arguments.field, output, arguments.render, resources);

@@ -16,6 +16,7 @@ struct Outcome {
   Report report;
   Comparison comparison;
   GeodesicPath path;
+  Contours contours;
   std::vector<std::string> warnings;
   double seconds = 0;
   uint64_t peak_resident_bytes = 0;

@@ -155,9 +155,23 @@ void print_json_report(const Arguments& arguments, const Outcome& outcome) {
   }
   if (arguments.command == Command::kPath) {
     json.update(method_json(report));
-    json["to"] = arguments.target;
+    const auto& start = arguments.target.value();
+    json["to"] = start.index() == 0 ? as_json(std::get<0>(start)) : Json();
+    if (start.index() == 1) json["to_point"] = as_json(std::get<1>(start));
+    if (report.path_cost) json["cost"] = *report.path_cost;
     json["length"] = outcome.path.length;
     json["points"] = outcome.path.points.size();
+  }
+  if (arguments.command == Command::kMatrix || arguments.command == Command::kPairs) {
+    json.update(method_json(report));
+    json["rows"] = report.rows;
+    if (arguments.command == Command::kMatrix) json["columns"] = report.columns;
+    json["unreached"] = report.unreached;
+    json["largest_distance"] = report.largest_distance;
+  }
+  if (arguments.command == Command::kContour) {
+    json["lines"] = outcome.contours.count;
+    json["closed_lines"] = outcome.contours.closed;
   }
 
   json["warnings"] = outcome.warnings;

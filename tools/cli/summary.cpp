@@ -158,7 +158,22 @@ std::string distance_rows(const Report& report, const SolveOptions& options) {
 
 std::string path_rows(const GeodesicPath& path) {
   return method_rows(path.report) + row("length", fmt::format("{:.9g}", path.length)) +
-         unit_row(path.report.mesh) + row("points", path.points.size());
+         unit_row(path.report.mesh) + row("points", path.points.size()) +
+         (path.report.path_cost ? row("cost", fmt::format("{:.7g}", *path.report.path_cost)) : "");
+}
+
+std::string batch_rows(const Report& report) {
+  const std::string shape =
+      report.columns == 0
+          ? row("pairs", report.rows)
+          : row("matrix",
+                fmt::format("{} by {}, with {} finite entries", format_count(report.rows),
+                            format_count(report.columns),
+                            format_count(report.rows * report.columns - report.unreached)));
+  return shape + method_rows(report) +
+         row("largest distance", fmt::format("{:.7g}", report.largest_distance)) +
+         unit_row(report.mesh) +
+         row_if_any("unreached", report.columns == 0 ? report.unreached : 0, "at infinity");
 }
 
 /// The time, and the stages that took most of it.
@@ -207,6 +222,13 @@ std::string summary(const Arguments& arguments, const Outcome& outcome) {
       return wrote(distance_rows(report, arguments.solve));
     case Command::kPath:
       return wrote(path_rows(outcome.path));
+    case Command::kMatrix:
+    case Command::kPairs:
+      return wrote(batch_rows(report));
+    case Command::kContour:
+      return wrote(
+          row("lines", fmt::format("{}, of which {} closed", format_count(outcome.contours.count),
+                                   format_count(outcome.contours.closed))));
     case Command::kRender:
     case Command::kSubdivide:
       return wrote("");

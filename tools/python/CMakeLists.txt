@@ -6,7 +6,7 @@ if(NOT nanobind_FOUND)
 endif()
 
 nanobind_add_module(_native NB_SUPPRESS_WARNINGS
-  call.cpp files.cpp lifetime.cpp module.cpp options.cpp results.cpp)
+  call.cpp files.cpp lifetime.cpp module.cpp options.cpp queries.cpp results.cpp)
 target_compile_definitions(_native PRIVATE ISOFRONT_VERSION="${PROJECT_VERSION}")
 target_link_libraries(_native PRIVATE isofront_core)
 target_link_options(_native PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)

@@ -22,6 +22,15 @@ struct Context {
 /// thread; an exception from one of them stops the work, and is rethrown once that has cleaned up.
 void run_call(const Context& context, const std::function<void(const Resources&)>& work);
 
+/// `function(arguments..., resources)`, as a long call.
+template <class Function, class... Arguments>
+auto call(const Context& context, Function function, const Arguments&... arguments) {
+  decltype(function(arguments..., Resources{})) result;
+  run_call(context,
+           [&](const Resources& resources) { result = function(arguments..., resources); });
+  return result;
+}
+
 /// Messages hold paths and pieces of files, which need not be UTF-8.
 nanobind::str to_text(std::string_view bytes);
 

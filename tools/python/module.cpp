@@ -1,20 +1,25 @@
 // isofront._native: the C++ API as it is. The Python package checks and converts the arguments.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/string_view.h>
+#include <nanobind/stl/variant.h>
 
 #include <memory>
 
 #include "core/api/file_commands.h"
 #include "core/api/overwrite_check.h"
 #include "core/api/parse_values.h"
+#include "core/api/shortest_path.h"
 #include "isofront/isofront.h"
+#include "tools/python/arrays.h"
 #include "tools/python/call.h"
 #include "tools/python/files.h"
 #include "tools/python/lifetime.h"
 #include "tools/python/options.h"
+#include "tools/python/queries.h"
 #include "tools/python/results.h"
 
 namespace isofront::python {
@@ -29,24 +34,6 @@ using Indices = nb::ndarray<const int64_t, nb::ndim<1>, nb::c_contig, nb::device
 
 MeshView view_of(const Triples<double>& positions, const Triples<int64_t>& triangles) {
   return {{positions.data(), positions.size()}, {triangles.data(), triangles.size()}};
-}
-
-/// An array of `Scalar` that takes over the vector's memory.
-template <class Scalar, class T>
-nb::object to_array(std::vector<T> values, std::initializer_list<size_t> shape) {
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const nb::capsule owner(
-      owned.get(), [](void* vector) noexcept { delete static_cast<std::vector<T>*>(vector); });
-  return nb::cast(nb::ndarray<nb::numpy, Scalar>(owned.release()->data(), shape, owner));
-}
-
-/// `function(arguments..., resources)`, as a long call.
-template <class Function, class... Arguments>
-auto call(const Context& context, Function function, const Arguments&... arguments) {
-  decltype(function(arguments..., Resources{})) result;
-  run_call(context,
-           [&](const Resources& resources) { result = function(arguments..., resources); });
-  return result;
 }
 
 template <void (*Add)(Sources&, const Path&)>
@@ -113,11 +100,12 @@ void bind_functions(nb::module_& module) {
                        const Context& context) {
     return to_dict(call(context, run, mesh, output, sources, preparing, solving));
   });
-  module.def("shortest_path", [](const Path& cache, uint64_t vertex, const Sources& sources,
+  module.def("shortest_path", [](const Path& cache, const PathStart& start, const Sources& sources,
                                  const Path& field, const SolveOptions& options,
                                  const Context& context) {
-    auto [points, length, report] =
-        call(context, shortest_path, cache, vertex, sources, field, options);
+    auto [points, length, report] = call(context, [&](const Resources& resources) {
+      return find_path(cache, start, sources, field, options, resources);
+    });
     const size_t count = points.size();
     return nb::make_tuple(to_array<double>(std::move(points), {count, 3}), length, to_dict(report));
   });
@@ -153,6 +141,7 @@ NB_MODULE(_native, module) {
   bind_arguments(module);
   bind_options(module);
   bind_functions(module);
+  bind_queries(module);
   bind_files(module);
   watch_process();
 }

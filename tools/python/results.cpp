@@ -110,6 +110,7 @@ nb::dict to_dict(const Report& report) {
   fields["method"] = report.method == Method::kAuto ? nb::none() : nb::cast(name_of(report.method));
   fields["tolerance"] = report.tolerance;
   fields["expected_error"] = report.expected_error;
+  fields["path_cost"] = report.path_cost;
   return fields;
 }
 

@@ -11,7 +11,7 @@ ROWS = [
     ["bench", "bench/kernels", "bench/peers"],
     ["bench/reference", "tools/cli", "tools/python"],
     ["core/api"],
-    ["core/export", "core/path", "core/render", "core/subdivide"],
+    ["core/contour", "core/export", "core/path", "core/queries", "core/render", "core/subdivide"],
     ["core/solve", "core/wavefront"],
     ["core/solve/integrate"],
     ["core/solve/admm"],

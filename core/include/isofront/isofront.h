@@ -266,6 +266,11 @@ struct Report {
   std::optional<double> tolerance;
   /// After the heat method: the mean relative error to expect on this mesh. It is no bound.
   std::optional<double> expected_error;
+  /// The shape of a matrix; or the number of pairs, and 0.
+  uint64_t rows = 0;
+  uint64_t columns = 0;
+  /// After a path with a cost: the integral of the cost along it.
+  std::optional<double> path_cost;
 };
 
 struct Distances {

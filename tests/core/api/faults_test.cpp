@@ -7,6 +7,7 @@
 #include "core/api/pipeline.h"
 #include "core/path/write_path.h"
 #include "io/system/interrupt.h"
+#include "isofront/queries.h"
 #include "tests/support/solving.h"
 
 namespace isofront::test {
@@ -90,6 +91,31 @@ TEST_F(Faults, FailedPathKeepsTheOldOne) {
   };
   find(0);
   EXPECT_GT(fail_each_operation([&] { find(15); }), 30);
+}
+
+TEST_F(Faults, FailedQueryKeepsTheOldOutputAndTheCacheUsable) {
+  Cache open(cache);
+  const std::vector<uint64_t> landmarks{0, 5, 100};
+  for (const char* name : {"m.npy", "m.npz"}) {
+    write_file(directory / name, "earlier");
+    const auto matrix = [&] {
+      open.matrix(directory / name, {landmarks}, landmarks, {.max_distance = 6});
+    };
+    EXPECT_GT(fail_each_operation(matrix), 5);
+  }
+  write_file(directory / "pairs.txt", "0 5\n100 7\n");
+  EXPECT_GT(fail_each_operation([&] { open.pairs(directory / "pairs.txt", output); }), 5);
+  EXPECT_NEAR(read_npy(output).at(0), expected[5], 0.01);
+}
+
+TEST_F(Faults, FailedContourOrCostKeepsTheOldOutput) {
+  write_file(directory / "lines.obj", "earlier");
+  EXPECT_GT(
+      fail_each_operation([&] { contours(cache, output, {.every = 3}, directory / "lines.obj"); }),
+      10);
+  std::vector<double> cost(expected.size(), 2);
+  cost[100] = std::numeric_limits<double>::infinity();
+  EXPECT_GT(fail_each_operation([&] { solve(cache, output, {}, {.cost = {.values = cost}}); }), 30);
 }
 
 TEST_F(Faults, FailedEvictionIsNeverAWrongResult) {

@@ -211,10 +211,10 @@ TEST(Path, IsStraightThoughTheFieldLeadsInAWideBow) {
   for (const Point& p : mesh.points)
     text += fmt::format("{:.6f}\n", std::hypot(p[0], p[1] * p[1] / 39));
   write_file(stored.directory / "bowed.txt", text);
-  EXPECT_NEAR(
-      find_path(stored.cache, 400 * 40 - 1, {}, stored.directory / "bowed.txt", {}, stored.work)
-          .length,
-      std::hypot(399, 39), 1e-9);
+  EXPECT_NEAR(find_path(stored.cache, uint64_t{400 * 40 - 1}, {}, stored.directory / "bowed.txt",
+                        {}, stored.work)
+                  .length,
+              std::hypot(399, 39), 1e-9);
 }
 
 TEST(Path, TakesTheShorterSideOfAHoleThoughTheFieldLeadsRoundTheOther) {
@@ -265,7 +265,8 @@ TEST(Path, EndsOnASourcePointInsideItsFace) {
       EXPECT_NEAR(paths.from(v).length, distance(sheared.points[v], point), 1e-9);
     // With no sources named, the field is taken to be that of the cache's point.
     EXPECT_LT(
-        distance(find_path(paths.cache, 5, {}, paths.field, {}, paths.work).points.back(), point),
+        distance(find_path(paths.cache, uint64_t{5}, {}, paths.field, {}, paths.work).points.back(),
+                 point),
         1e-12);
   }
 }
@@ -273,8 +274,9 @@ TEST(Path, EndsOnASourcePointInsideItsFace) {
 TEST(Path, ReadsOnlyThePatchesThatItCrosses) {
   Paths paths(grid(300, 300), {{0}}, {}, kSmall);
   const uint64_t before = io::traffic().read;
-  EXPECT_NEAR(find_path(paths.cache, 7 * 300 + 290, {}, paths.field, {}, paths.work).length,
-              std::hypot(7, 290), 1e-9);
+  EXPECT_NEAR(
+      find_path(paths.cache, uint64_t{7 * 300 + 290}, {}, paths.field, {}, paths.work).length,
+      std::hypot(7, 290), 1e-9);
   EXPECT_LT(io::traffic().read - before, paths.cache.store->as_read().file().file_bytes() / 2);
 }
 

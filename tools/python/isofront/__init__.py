@@ -7,6 +7,7 @@ distances = cache.solve([17, 4242], memory="512M")      # ... and then from any 
 
 from . import _native
 from ._cache import Cache, GeodesicPath, preprocess
+from ._contours import Isoline, contours
 from ._matrix import distance_matrix
 from ._mesh import distance, info, run
 from ._render import render
@@ -20,11 +21,13 @@ __all__ = [
     "Convergence",
     "GeodesicPath",
     "IsofrontWarning",
+    "Isoline",
     "MeshInfo",
     "RasterInfo",
     "Report",
     "Samples",
     "Stage",
+    "contours",
     "distance",
     "distance_matrix",
     "farthest_points",

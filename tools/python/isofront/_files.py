@@ -25,6 +25,13 @@ def scratch_beside(path: Path) -> Path:
     return folder if os.access(folder, os.W_OK | os.X_OK) else Path(tempfile.gettempdir())
 
 
+def scratch_for(thing: object) -> Path:
+    """Beside a file; for something in memory, the system's temporary folder."""
+    if isinstance(thing, str | bytes | os.PathLike):
+        return scratch_beside(as_path("surface", thing))
+    return Path(tempfile.gettempdir())
+
+
 @contextmanager
 def temporary_folder(parent: Path) -> Iterator[Path]:
     """Gone afterwards, or, if the process is killed, at the next use of `parent`."""

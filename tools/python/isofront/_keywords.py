@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 from numpy.typing import ArrayLike
 
 from . import _native
+from ._mesh_objects import MeshObject
 from ._report import Report
 
 AnyPath: TypeAlias = str | PathLike[str]
-Mesh: TypeAlias = AnyPath | tuple[ArrayLike, ArrayLike]
+Mesh: TypeAlias = AnyPath | tuple[ArrayLike, ArrayLike] | MeshObject
 Progress: TypeAlias = Callable[[str, float], object]
 
 
@@ -78,3 +79,6 @@ class RenderKeywords(Resources, Drawing): ...
 
 
 class BatchKeywords(Resources, Solving): ...
+
+
+class PairKeywords(BatchKeywords, Reporting): ...

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal, overload
+from typing import TYPE_CHECKING, Literal, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,7 @@ from . import _native
 from ._arrays import as_mesh
 from ._files import scratch_beside
 from ._keywords import AnyPath, DistanceKeywords, InfoKeywords, RunKeywords
+from ._mesh_objects import MeshObject, arrays_of
 from ._options import Options, as_path, convert
 from ._report import MeshInfo, Report
 
@@ -20,8 +21,8 @@ if TYPE_CHECKING:
 
 @overload
 def distance(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | MeshObject,
+    faces: ArrayLike | None = None,
     sources: ArrayLike | None = None,
     *,
     labels: Literal[False] = False,
@@ -31,8 +32,8 @@ def distance(
 
 @overload
 def distance(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | MeshObject,
+    faces: ArrayLike | None = None,
     sources: ArrayLike | None = None,
     *,
     labels: Literal[True],
@@ -41,8 +42,8 @@ def distance(
 
 
 def distance(
-    vertices: ArrayLike,
-    faces: ArrayLike,
+    vertices: ArrayLike | MeshObject,
+    faces: ArrayLike | None = None,
     sources: ArrayLike | None = None,
     *,
     labels: bool = False,
@@ -53,13 +54,24 @@ def distance(
     `vertices` has the shape (n, 3) and `faces` (m, 3). `sources` is a vertex or a list of them, by
     default vertex 0. With `labels=True` the result is a pair, whose second array has the nearest
     source's place in the list, or -1.
+
+    A mesh of trimesh, PyVista or meshio, or a GIFTI image of nibabel, stands for both arrays:
+    `distance(mesh, sources)`.
     """
+    if (arrays := arrays_of(vertices)) is not None:
+        if faces is not None and sources is not None:
+            raise TypeError("a mesh object has its faces; call distance(mesh, sources)")
+        sources = sources if faces is None else faces
+    elif faces is None:
+        raise TypeError("distance() needs vertices and faces, or a mesh object")
+    else:
+        arrays = cast(ArrayLike, vertices), faces
     parsed = Options("distance", options, DistanceKeywords)
     solving = parsed.solving()
     solving.labels = convert("labels", labels, bool)
     with parsed.context() as context:
         values, nearest, report = _native.distance(
-            *as_mesh(vertices, faces), parsed.sources(sources), parsed.preparing(), solving, context
+            *as_mesh(*arrays), parsed.sources(sources), parsed.preparing(), solving, context
         )
     parsed.report(report)
     return (values, nearest) if labels else values

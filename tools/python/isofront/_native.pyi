@@ -76,6 +76,37 @@ class Settings:
     parameter_sources: list[int]
     def value(self, name: str, /) -> bool | int | float | str | None: ...
 
+class Session:
+    vertices: int
+    def __init__(self, cache: _Path, /) -> None: ...
+    def nearby(
+        self, sources: Sources, options: SolveOptions, context: Context, /
+    ) -> tuple[NDArray[np.uint32], NDArray[np.float32], NDArray[np.int32], _Report] | None: ...
+    def matrix(
+        self,
+        output: _Path,
+        sources: Sources,
+        targets: NDArray[np.uint64],
+        options: SolveOptions,
+        context: Context,
+        /,
+    ) -> _Report: ...
+    def pairs(
+        self, pairs: NDArray[np.uint64], options: SolveOptions, context: Context, /
+    ) -> tuple[NDArray[np.float32], _Report]: ...
+    def pairs_of_file(
+        self, pairs: _Path, output: _Path, options: SolveOptions, context: Context, /
+    ) -> _Report: ...
+
+def contours(
+    surface: _Path,
+    distances: _Path,
+    levels: list[float],
+    every: float | None,
+    output: _Path,
+    context: Context,
+    /,
+) -> list[tuple[float, NDArray[np.float64], bool]]: ...
 def option_table() -> list[Option]: ...
 def settle(keywords: dict[str, Any], /) -> Settings: ...
 def distance(
@@ -113,7 +144,7 @@ def run(
 ) -> _Report: ...
 def shortest_path(
     cache: _Path,
-    vertex: int,
+    start: int | list[float],
     sources: Sources,
     field: _Path,
     options: SolveOptions,

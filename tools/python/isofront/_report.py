@@ -105,6 +105,7 @@ class Report:
     method: Literal["heat", "wavefront"] | None = None
     tolerance: float | None = None
     expected_error: float | None = None
+    path_cost: float | None = None
 
 
 def as_report(fields: dict[str, Any]) -> Report:
@@ -121,4 +122,5 @@ def as_report(fields: dict[str, Any]) -> Report:
         fields["method"],
         fields["tolerance"],
         fields["expected_error"],
+        fields["path_cost"],
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pathlib import Path
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 import numpy as np
@@ -61,8 +61,8 @@ class _NearestSample:
         vertex = block * _BLOCK + int(self._finite(self._read(block)).argmax())
         return vertex, float(self._largest[block])
 
-    def lower(self, sparse: Path) -> None:
-        for records in chunks(sparse):
+    def lower(self, runs: Iterable[NDArray[np.void]]) -> None:
+        for records in runs:
             blocks, places = np.divmod(records["index"], _BLOCK)
             starts = [0, *(np.flatnonzero(blocks[1:] != blocks[:-1]) + 1)]
             for run in map(slice, starts, [*starts[1:], None]):
@@ -92,7 +92,7 @@ def farthest_points(
     if not len(indices) <= as_count("count", count) <= vertices:
         raise ValueError(f"count must be from {len(indices)} to {vertices}, not {count}")
 
-    context, solving = parsed.quiet_context(), parsed.solving()
+    context, solving = parsed.quiet_context(scratch_beside(opened.path)), parsed.solving()
     with (
         temporary_folder(parsed.scratch() or scratch_beside(opened.path)) as folder,
         parsed.progress() as progress,
@@ -114,8 +114,12 @@ def farthest_points(
                 indices.append(vertex)
                 radii.append(radius)
                 solving.max_distance = radius * _REACH
-                _native.solve(opened, disc, parsed.sources(vertex), solving, context)
-                nearest.lower(disc)
+                source = parsed.sources(vertex)
+                if near := opened._nearby(source, solving, context):
+                    nearest.lower([near[0]])
+                else:
+                    _native.solve(opened, disc, source, solving, context)
+                    nearest.lower(chunks(disc))
         if progress is not None:
             progress("samples", 1.0)
         return Samples(np.array(indices, np.int64), np.array(radii, np.float32), mapped(field))

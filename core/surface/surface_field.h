@@ -12,6 +12,9 @@ namespace isofront {
 /// Reads exactly one distance per vertex, in any layout.
 io::Spill<float> read_field(const io::Path& path, const MeshStore& store, Workspace& work);
 
+/// The mesh, and the field's largest value and count of infinite ones.
+Report describe_field(const MeshStore& store, const io::Spill<float>& distances);
+
 class SurfaceField {
  public:
   /// `distances` are in the order of the mesh file.
@@ -26,6 +29,12 @@ class SurfaceField {
   using Visit =
       std::function<void(size_t index, const SurfacePatch&, std::span<const float> distances)>;
   void for_each_patch(size_t bytes, size_t vertex_bytes, const Visit& visit);
+
+  /// Likewise, but what `visit` returns is run afterwards, one at a time and in the patches' order.
+  /// Its arguments last until then.
+  using OrderedVisit =
+      std::function<std::function<void()>(const SurfacePatch&, std::span<const float> distances)>;
+  void for_each_patch_in_order(size_t vertex_bytes, const OrderedVisit& visit);
 
  private:
   Surface surface_;

@@ -1,4 +1,4 @@
-#include "core/render/surface_field.h"
+#include "core/surface/surface_field.h"
 
 #include <fmt/format.h>
 
@@ -12,7 +12,7 @@ namespace isofront {
 namespace {
 
 /// Shares of the budget: for the store's blocks, and for looking distances up.
-constexpr double kSurfaceShare = 0.12;
+constexpr double kFieldSurfaceShare = 0.12;
 constexpr double kLookupShare = 0.5;
 
 }  // namespace
@@ -37,9 +37,22 @@ io::Spill<float> read_field(const io::Path& path, const MeshStore& store, Worksp
   return field;
 }
 
+Report describe_field(const MeshStore& store, const io::Spill<float>& distances) {
+  Report report;
+  report.mesh = store.info();
+  io::for_each(distances, [&](float distance) {
+    if (std::isinf(distance)) {
+      ++report.unreached;
+    } else {
+      report.largest_distance = std::max<double>(report.largest_distance, distance);
+    }
+  });
+  return report;
+}
+
 SurfaceField::SurfaceField(const MeshStore& store, const io::Spill<float>& distances,
                            Workspace& work)
-    : surface_(store, work, kSurfaceShare),
+    : surface_(store, work, kFieldSurfaceShare),
       starts_(work.budget(), surface_.patches().count() + 1, "patch tables"),
       by_patch_(work.scratch()) {
   work.begin_stage("join", 2 * patches());
@@ -81,6 +94,20 @@ void SurfaceField::for_each_patch(size_t bytes, size_t vertex_bytes, const Visit
                             visit(index, patch, distances);
                             return nullptr;
                           });
+}
+
+void SurfaceField::for_each_patch_in_order(size_t vertex_bytes, const OrderedVisit& visit) {
+  struct Loaded {
+    SurfacePatch patch;
+    std::vector<float> distances;
+  };
+  surface_.for_each_patch(
+      most_vertices_ * (vertex_bytes + sizeof(float)), [&](size_t index, SurfacePatch&& patch) {
+        const auto loaded = std::make_shared<Loaded>(std::move(patch));
+        loaded->distances.resize(loaded->patch.points.size());
+        by_patch_.read(starts_[index], loaded->distances);
+        return [loaded, second_step = visit(loaded->patch, loaded->distances)] { second_step(); };
+      });
 }
 
 }  // namespace isofront
