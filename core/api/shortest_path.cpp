@@ -68,7 +68,8 @@ FieldFile solve_field(const CacheFiles& cache, const Sources& sources, SolveOpti
 }
 
 /// The path is at `least` so long, if the field is exact.
-void trace(DistanceField& field, StoreId start, double least, GeodesicPath& result, Workspace& work) {
+void trace(DistanceField& field, StoreId start, double least, GeodesicPath& result,
+           Workspace& work) {
   const TriangleStrip strip = descend(field, start, work);
   work.begin_stage("straighten");
   PulledPath path = straighten(field, strip, work);

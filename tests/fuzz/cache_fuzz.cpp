@@ -74,7 +74,7 @@ class Bench {
       Sources sources = (input[0] & 4U) != 0 ? Sources{{30}, (input[0] & 8U) != 0} : Sources{};
       if ((input[0] & 16U) != 0) sources.points = {{9.3, 7.7, 1}};
       if ((input[0] & 32U) != 0) {
-        (void)find_path(cache, (input[0] & 64U) != 0 ? 63 : 44, sources, {}, {}, work);
+        (void)find_path(cache, (input[0] & 64U) != 0 ? 63U : 44U, sources, {}, {}, work);
       } else {
         solve_cache(cache, directory_ / "out.npy", sources, {.admm_iterations = 2}, work);
       }
