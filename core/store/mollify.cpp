@@ -13,6 +13,8 @@ namespace {
 /// In units of a typical edge. Within these the solver's floats neither overflow nor underflow.
 constexpr double kShortestEdge = 1e-10;
 constexpr double kLongestEdge = 1e12;
+/// Mollification adds at most this share to the square of an edge that has a length.
+constexpr double kMostMollification = 2e-7;
 
 [[noreturn]] void refuse_edge(const Point& a, const Point& b) {
   throw Error(fmt::format(
@@ -38,8 +40,11 @@ void Mollifier::add_face(const std::array<Corner, 3>& corners, std::vector<Face>
   }
   // Symmetric in its ends: the faces of an edge know each other by its exact length.
   const auto side = [this](const Corner& from, const Corner& to) {
-    const double length =
-        std::sqrt(squared_length(from.point, to.point) + (from.mollification + to.mollification));
+    const double square = squared_length(from.point, to.point);
+    double added = from.mollification + to.mollification;
+    // A vertex knows only the edges within its patch, and one between patches may be far shorter.
+    if (square > 0) added = std::min(added, kMostMollification * square);
+    const double length = std::sqrt(square + added);
     if (length > kLongestEdge) refuse_edge(from.point, to.point);
     return Side{std::max(length, kShortestEdge), 0, std::min(from.open_until, to.open_until)};
   };

@@ -218,10 +218,7 @@ class Triangulator {
     Box box;
     for (size_t v = 0; v < shortest.size(); ++v) {
       if (shortest[v] != kUnused) box.add(vertices[v].point);
-      // A triangle of other patches may have a much shorter edge here, which must not grow.
-      const bool known =
-          shortest[v] < kNoLength && region.open_until[region.patches.first(p) + v] == 0;
-      shortest[v] = known ? Mollifier::mollification_for(shortest[v]) : 0;
+      shortest[v] = shortest[v] >= kNoLength ? 0 : Mollifier::mollification_for(shortest[v]);
     }
     return box;
   }

@@ -51,6 +51,22 @@ void link_faces(const LocalMesh& mesh, std::span<HalfEdges::Face> faces) {
   }
 }
 
+void mark_needles(const HalfEdges& patch, std::span<HalfEdges::Vertex> vertices) {
+  // Rounding the long sides then turns the short one by 10⁻⁴ or more, and so makes faint saddles.
+  constexpr float kNeedle = 1000;
+  constexpr float kFaintSaddle = 1e-3F;
+  for (const auto& [corners, lengths, mates] : patch.faces) {
+    const float longest = std::max(lengths[0], std::max(lengths[1], lengths[2]));
+    for (size_t i = 0; i < 3; ++i) {
+      if (kNeedle * lengths[i] > longest) continue;
+      for (const uint32_t v : {corners[i], corners[(i + 1) % 3]}) {
+        if (!patch.owns(v) || vertices[v].shadow < kFaintSaddle) continue;
+        vertices[v].shadow = std::max(vertices[v].shadow, HalfEdges::Vertex::kAllRound);
+      }
+    }
+  }
+}
+
 void classify_vertices(const HalfEdges& patch, std::span<const double> angles,
                        std::span<HalfEdges::Vertex> vertices) {
   using Vertex = HalfEdges::Vertex;
@@ -68,18 +84,19 @@ void classify_vertices(const HalfEdges& patch, std::span<const double> angles,
     for (const uint32_t v : {patch.start(h), patch.start(next_side(h))}) {
       if (!patch.owns(v)) continue;
       if (!manifold) {
-        vertices[v].shadow = Vertex::kAllRound;
+        vertices[v].shadow = Vertex::kNonManifold;
       } else if (angles[v] > std::numbers::pi - kAngleSumError) {
         vertices[v].shadow = std::max(vertices[v].shadow, Vertex::kToBoundary);
       }
     }
   }
+  mark_needles(patch, vertices);
   // Where two sheets touch in a vertex, a walk round it misses some of its faces.
   for (uint32_t v = 0; v < vertices.size(); ++v) {
-    if (vertices[v].shadow == Vertex::kAllRound) continue;
+    if (vertices[v].shadow == Vertex::kNonManifold) continue;
     uint32_t walked = 0;
     patch.for_each_wedge(v, [&](HalfEdge /*base*/) { ++walked; });
-    if (walked != wedges[v]) vertices[v].shadow = Vertex::kAllRound;
+    if (walked != wedges[v]) vertices[v].shadow = Vertex::kNonManifold;
   }
 }
 

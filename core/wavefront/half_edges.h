@@ -43,9 +43,12 @@ struct HalfEdges {
   };
 
   struct Vertex {
-    /// In `shadow`: a boundary vertex with an angle of π or more, and a non-manifold vertex.
-    static constexpr float kToBoundary = std::numeric_limits<float>::max();
-    static constexpr float kAllRound = std::numeric_limits<float>::infinity();
+    /// In `shadow`, for a boundary vertex with an angle of π or more.
+    static constexpr float kToBoundary = 1e30F;
+    /// For such a vertex or a saddle at the blunt end of a needle, where floats blur the
+    /// directions.
+    static constexpr float kAllRound = std::numeric_limits<float>::max();
+    static constexpr float kNonManifold = std::numeric_limits<float>::infinity();
 
     /// The angle that straight lines past the vertex leave dark. Paths bend here if it is positive.
     float shadow;

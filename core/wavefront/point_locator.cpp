@@ -142,7 +142,7 @@ bool PointLocator::look_round(uint32_t origin, std::span<Landmark> landmarks, ui
     }
   };
   const uint32_t vertex = origin - ids_.first(p);
-  if (patch.vertices[vertex].shadow == HalfEdges::Vertex::kAllRound) {
+  if (patch.vertices[vertex].shadow == HalfEdges::Vertex::kNonManifold) {
     const Groups wedges = patch.wedges_by_vertex();
     std::ranges::for_each(wedges[vertex], open);
   } else {

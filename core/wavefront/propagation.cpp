@@ -125,14 +125,12 @@ inline void Propagation::reach_bent(HalfEdge h, double distance, float error, ui
   known = {distance, error, label, 1};
 }
 
-/// For a window that misses the apex, and whose nearest end is `t`. Returns whether the miss is
-/// negligible.
-bool Propagation::pass_apex(HalfEdge h, const FaceFrame& face, const Window& window, double t) {
+/// For a window that misses the apex, and whose nearest end is `t`.
+void Propagation::pass_apex(HalfEdge h, const FaceFrame& face, const Window& window, double t) {
   const double bent = face.bent_to_apex(window, t);
   const double detour = bent - face.straight_to_apex(window);
   const bool straight = detour <= kNegligible * limits_.tolerance * std::min(face.base, bent);
   straight ? reach(h, window, bent) : reach_bent(h, bent, window.error, window.label);
-  return straight;
 }
 
 /// Moves the windows of a list that may hold a shortest path to `list_`.
@@ -216,15 +214,14 @@ inline void Propagation::meet_apex(size_t i) {
   const double t = std::min(std::max(foot, window.begin), window.end);
   if (t == foot) {
     reach(h, window, batch_.to_apex[i]);
-    apex_reached_ = true;
   } else if (std::abs(foot - t) < kNearMiss * batch_.base[i] ||
              (foot < t ? gap_before : gap_after) > faintest_shadow_ * batch_.base[i]) {
-    apex_reached_ |= pass_apex(h, batch_.frame(i), window, t);
+    pass_apex(h, batch_.frame(i), window, t);
   }
-  if (is_last && !std::exchange(apex_reached_, false)) reach_by_sides(h);
+  if (is_last) reach_by_sides(h);
 }
 
-/// For a face in which no window has met the apex.
+/// No vertex stays farther than the way along an edge, whatever has become of the windows.
 inline void Propagation::reach_by_sides(HalfEdge h) {
   const Arrival& start = arrivals_[patch_.start(h)];
   const Arrival& end = arrivals_[patch_.start(next_side(h))];
@@ -256,7 +253,7 @@ void Propagation::light(Wedge wedge, const FaceFrame& face, double begin, double
 void Propagation::cast_shadow(HalfEdge h, const Window& window) {
   const uint32_t apex = patch_.apex(h);
   if (arrivals_[apex].distance != window.offset || window.offset > limits_.radius) return;
-  if (patch_.vertices[apex].shadow == HalfEdges::Vertex::kAllRound) return radiate(apex);
+  if (patch_.vertices[apex].shadow >= HalfEdges::Vertex::kAllRound) return radiate(apex);
   for_each_shadow_part(patch_, h, window,
                        [this](Wedge wedge, const FaceFrame& face, double begin, double end) {
                          light(wedge, face, begin, end);
@@ -269,7 +266,7 @@ void Propagation::radiate(uint32_t vertex) {
   const auto light_all = [this](HalfEdge base) {
     light({base, true}, patch_.frame(base), 0, patch_.length(base));
   };
-  if (patch_.vertices[vertex].shadow != HalfEdges::Vertex::kAllRound) {
+  if (patch_.vertices[vertex].shadow != HalfEdges::Vertex::kNonManifold) {
     return patch_.for_each_wedge(vertex, light_all);
   }
   if (!wedges_) wedges_ = patch_.wedges_by_vertex();

@@ -91,7 +91,7 @@ class Propagation {
   void cross_batch();
   void pass_exits();
   void meet_apex(size_t i);
-  bool pass_apex(HalfEdge h, const FaceFrame& face, const Window& window, double t);
+  void pass_apex(HalfEdge h, const FaceFrame& face, const Window& window, double t);
   void reach(HalfEdge h, const Window& window, double distance);
   void reach_by_sides(HalfEdge h);
   void reach_bent(HalfEdge h, double distance, float error, uint32_t label);
@@ -113,7 +113,6 @@ class Propagation {
   WindowList list_;
   CrossingBatch batch_;
   std::array<Crossing, CrossingBatch::kCapacity> crossings_{};
-  bool apex_reached_ = false;  // By a window of the list that is being crossed.
   std::vector<uint32_t> bent_;
   std::vector<std::vector<Event>> outboxes_;  // By neighbour.
   size_t outgoing_ = 0;

@@ -9,6 +9,9 @@ namespace {
 constexpr double kMergeShare = 0.95;
 /// A merged source is at most this many of its window's widths away, so that doubles resolve it.
 constexpr double kFarthestSource = 1e6;
+/// A window this narrow at the end of a run may be there only by a tie. Then the ray of the window
+/// beside it counts as an outer ray too.
+constexpr double kSliverShare = 0.01;
 /// Regula falsi gains several digits a step; this only ends it where rounding hides the root.
 constexpr int kMostRootSteps = 40;
 
@@ -38,7 +41,9 @@ double crossing_of(const Window& a, const Window& b, double begin, double end, d
 
 /// The window with the values of a run's two ends, whose outer rays diverge at least as much as
 /// the run's. So no gap or step opens beside it.
-std::optional<Window> window_over(const Window& first, const Window& last) {
+std::optional<Window> window_over(std::span<const Window> run) {
+  const Window& first = run.front();
+  const Window& last = run.back();
   const double width = last.end - first.begin;
   const double first_radius = first.radius(first.begin);
   const double last_radius = last.radius(last.end);
@@ -47,8 +52,17 @@ std::optional<Window> window_over(const Window& first, const Window& last) {
   if (!(room > 0 && width > 0)) return {};
 
   // A source at the radius r from an end makes the ray there differ from the chord by room / 2r.
-  const double first_turn = rise - width * (first.begin - first.x) / first_radius;
-  const double last_turn = width * (last.end - last.x) / last_radius - rise;
+  double first_turn = rise - width * (first.begin - first.x) / first_radius;
+  double last_turn = width * (last.end - last.x) / last_radius - rise;
+  for (size_t i = 1; i < run.size(); ++i) {
+    const auto slope = [](const Window& w, double t) { return (t - w.x) / w.radius(t); };
+    if (run[i].begin - first.begin < kSliverShare * width) {
+      first_turn = std::max(first_turn, rise - width * slope(run[i], run[i].begin));
+    }
+    if (last.end - run[i - 1].end < kSliverShare * width) {
+      last_turn = std::max(last_turn, width * slope(run[i - 1], run[i - 1].end) - rise);
+    }
+  }
   const double least_turn = room / (2 * kFarthestSource * width);
   const double radius = std::min(room / (2 * std::max(first_turn, least_turn)),
                                  room / (2 * std::max(last_turn, least_turn)) - rise);
@@ -76,7 +90,7 @@ double joint_above_chord(const Window& first, const Window& last) {
 /// leaves the error within `share` of the distance.
 std::optional<Window> merge_run(std::span<const Window> run, double share, double& allowance) {
   if (joint_above_chord(run.front(), run.back()) > allowance) return {};
-  std::optional<Window> merged = window_over(run.front(), run.back());
+  std::optional<Window> merged = window_over(run);
   if (!merged) return {};
   double moved = 0;
   double error = 0;
@@ -135,22 +149,27 @@ void WindowList::append_lower(const Window& held, const Window& added, double be
   }
 }
 
+/// A slight overlap does no harm. But close to its source, a narrow window spans a wide angle.
+bool WindowList::overlaps(const Window& first, const Window& second, double length) const {
+  const double slight = closable_gap(tolerance_) * std::min({length, first.y, second.y});
+  return first.end > std::min(second.begin + slight, second.end);
+}
+
 void WindowList::insert(const Window& window, double length) {
-  const double clear = window.begin + closable_gap(tolerance_) * length;
   auto first = windows_.end();
-  while (first != windows_.begin() && first[-1].end > clear) --first;
+  while (first != windows_.begin() && overlaps(first[-1], window, length)) --first;
   if (first == windows_.end()) return windows_.push_back(window);
 
   overlapped_.assign(first, windows_.end());
   windows_.erase(first, windows_.end());
-  const double tie = kNegligible * tolerance_ * std::min(length, window.least());
   double done = window.begin;
   for (const Window& held : overlapped_) {
     const double begin = std::clamp(held.begin, done, window.end);
     const double end = std::clamp(held.end, begin, window.end);
     append(held, held.begin, std::min(begin, held.end));
     append(window, done, begin);
-    append_lower(held, window, begin, end, tie);
+    append_lower(held, window, begin, end,
+                 kNegligible * tolerance_ * std::min({length, held.y, window.y}));
     append(held, std::max(end, held.begin), held.end);
     done = end;
   }
@@ -163,10 +182,8 @@ void WindowList::keep_lower_envelope(double length) {
   } else {
     std::ranges::sort(windows_, {}, &Window::begin);
   }
-  // A slight overlap stays, since it does no harm.
-  const double slight = closable_gap(tolerance_) * length;
   const auto overlap = std::ranges::adjacent_find(
-      windows_, [&](const Window& a, const Window& b) { return a.end > b.begin + slight; });
+      windows_, [&](const Window& a, const Window& b) { return overlaps(a, b, length); });
   if (overlap == windows_.end()) return;
   arrived_.assign(overlap + 1, windows_.end());
   windows_.erase(overlap + 1, windows_.end());

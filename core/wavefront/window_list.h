@@ -32,6 +32,7 @@ class WindowList {
   void merge(double length);
 
  private:
+  [[nodiscard]] bool overlaps(const Window& first, const Window& second, double length) const;
   void insert(const Window& window, double length);
   void append_lower(const Window& held, const Window& added, double begin, double end, double tie);
   void append(const Window& window, double begin, double end);

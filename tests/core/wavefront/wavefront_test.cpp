@@ -59,6 +59,21 @@ TEST(Wavefront, KeepsItsBoundOnRandomSurfaces) {
   }
 }
 
+/// Rounding makes many neighbours coincide, and many faces flat or folded over.
+TEST(Wavefront, KeepsItsBoundWhereVerticesAreSnappedTogether) {
+  for (unsigned seed = 0; seed < 40; ++seed) {
+    const Mesh mesh = moved(jittered_grid(16, 1.2, seed), [&](auto& p) {
+      p = {std::round(p[0]), std::round(p[1]), std::round(0.6 * std::sin(99 * p[0]))};
+    });
+    const std::vector<double> exact = exactly(mesh, {{0}});
+    const Distances found = by_wavefront(mesh, {{0}}, {}, seed % 2 == 0 ? kTiny : Granularity{});
+    for (size_t v = 0; v < exact.size(); ++v) {
+      // Mollification moves coincident vertices apart, except between patches.
+      ASSERT_NEAR(found.values[v], exact[v], 0.001 * std::max(exact[v], 1.0)) << seed << ", " << v;
+    }
+  }
+}
+
 TEST(Wavefront, ExactDistanceIsSymmetricOnRandomSurfaces) {
   for (unsigned seed = 30; seed < 40; ++seed) {
     const Mesh mesh = random_surface(seed);
