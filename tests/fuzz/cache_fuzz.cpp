@@ -76,7 +76,10 @@ class Bench {
       if ((input[0] & 32U) != 0) {
         (void)find_path(cache, (input[0] & 64U) != 0 ? 63U : 44U, sources, {}, {}, work);
       } else {
-        solve_cache(cache, directory_ / "out.npy", sources, {.admm_iterations = 2}, work);
+        const SolveOptions options = (input[0] & 64U) != 0
+                                         ? SolveOptions{.method = Method::kWavefront}
+                                         : SolveOptions{.admm_iterations = 2};
+        solve_cache(cache, directory_ / "out.npy", sources, options, work);
       }
     } catch (const Error&) {
       return;

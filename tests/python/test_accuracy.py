@@ -9,6 +9,7 @@ import igl
 import meshio
 import numpy as np
 import pytest
+from scipy.spatial import ConvexHull
 from surfaces import Mesh, grid
 
 import isofront
@@ -98,6 +99,19 @@ def test_real_meshes_keep_each_bound(row: dict[str, str], tmp_path: Path) -> Non
             assert (1 - 1e-5) * exact[vertex] <= length <= 1.001 * exact[vertex]
 
 
+def test_many_points_on_a_sphere_get_their_own_cells() -> None:
+    random = np.random.default_rng(4)
+    vertices = random.normal(size=(10_000, 3))
+    vertices /= np.linalg.norm(vertices, axis=1, keepdims=True)
+    faces = ConvexHull(vertices).simplices
+    points = vertices[faces[random.choice(len(faces), 300, replace=False)]].mean(axis=1)
+    found, labels = isofront.distance(vertices, faces, source_points=points, labels=True)
+    # Over so short a way, the surface is within half a percent of the chord.
+    chords = np.linalg.norm(vertices[:, None] - points, axis=2)
+    assert np.allclose(found, chords.min(axis=1), rtol=0.005, atol=0)
+    assert np.allclose(found, chords[np.arange(len(labels)), labels], rtol=0.005, atol=0)
+
+
 @needs_data
 @pytest.mark.parametrize(
     ("name", "source", "vertex", "distance"),
@@ -111,6 +125,8 @@ def test_coarse_parts(name: str, source: int, vertex: int, distance: float, tmp_
 @needs_data
 def test_twin_edges_are_no_shortcut() -> None:
     mesh = read(DATA / "inputs" / "thin-isosurface.obj")
-    for source in range(0, len(mesh[0]), len(mesh[0]) // 5):
-        found = isofront.distance(*mesh, source, exact=True)
+    for source in range(0, len(mesh[0]), 10):
+        with pytest.warns(isofront.IsofrontWarning, match="at infinity"):
+            found = isofront.distance(*mesh, source, exact=True)
+        found[np.isinf(found)] = 0  # As libigl has it for the other parts.
         assert relative_errors(found, by_libigl(mesh, source)).max() <= 1e-5

@@ -5,7 +5,7 @@
 
 namespace isofront {
 
-/// Among several sources, a direct way is not the shortest if the way through the vertex's other
+/// Among several sources, a source edge is not the shortest if the way through the vertex's other
 /// neighbours is shorter by this factor, which the error of that way does not explain.
 inline constexpr double kClearlyShorter = 0.8;
 

@@ -106,7 +106,7 @@ TEST(Cracks, TheSeamOfAGlobeIsClosedByTheToleranceNamed) {
   EXPECT_GT(info.crack_vertices, 0);
   const Report welded = run(globe, directory / "d.npy", {{1316}}, {.weld = info.crack_weld});
   EXPECT_EQ(welded.mesh.crack_vertices, 0);
-  EXPECT_NEAR(read_npy(directory / "d.npy")[1384], 0.349, 0.02);  // With the crack it is 3.1.
+  EXPECT_NEAR(read_npy(directory / "d.npy")[1384], 0.349, 0.001);  // With the crack it is 3.1.
 }
 
 }  // namespace
