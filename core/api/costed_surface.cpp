@@ -32,6 +32,14 @@ CostedSurface::CostedSurface(const CacheFiles& cache, const Sources& sources,
   costs_.emplace(*this->cache().store, list_, work);
 }
 
+size_t CostedSurface::least_budget(const CacheFiles& cache, const Sources& sources) {
+  // A cost always gets a new stream, and where it is noisy every vertex has a fan.
+  constexpr PatchTask kFans{.per_vertex = 384, .per_edge = 0, .per_face = 0};
+  const size_t new_stream = cache.least_budget({{0, 0}});
+  return std::max(new_stream, cache.least_budget(sources)) +
+         cache.store->patches().task_bytes(kFans);
+}
+
 void CostedSurface::list_boundary(Workspace& work) {
   const MeshStore& store = *whole_.store;
   const size_t most = given_.vertices.size() + 2 * store.summary().boundary_edges;

@@ -17,6 +17,9 @@ class CostedSurface {
   CostedSurface(const CacheFiles& cache, const Sources& sources, const VertexValues& cost,
                 Workspace& work);
 
+  /// For all of a solve with any cost.
+  static size_t least_budget(const CacheFiles& cache, const Sources& sources);
+
   [[nodiscard]] const CacheFiles& cache() const { return barred_ ? *barred_ : whole_; }
   /// A boundary among them is the mesh's own, and never the rim of a barrier.
   [[nodiscard]] const Sources& sources() const { return listed_ ? *listed_ : given_; }

@@ -76,7 +76,10 @@ Report solve(const io::Path& cache, const io::Path& output, const Sources& sourc
   check_query(sources, options);
   ResultFiles::check(output, options);
   const CacheFiles opened = CacheFiles::open(cache);
-  Workspace::require_memory(resources.memory, opened.least_memory(sources));
+  const size_t least = options.cost.empty() ? opened.least_budget(sources)
+                                            : CostedSurface::least_budget(opened, sources);
+  Workspace::require_memory(resources.memory,
+                            Workspace::memory_for(least, opened.list_bytes(sources)));
   Workspace work(resources, io::directory_of(output), {}, opened.list_bytes(sources));
   return with_stages(solve_cache(opened, output, sources, options, work), work);
 }

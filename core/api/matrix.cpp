@@ -204,6 +204,10 @@ Report write_matrix(Session& session, const io::Path& output, const Sources& sou
       refuse_vertex(fmt::format("target {}", i), targets[i], store.vertices());
     }
   }
+  // The targets are also held sorted, and a row has two values for each.
+  require_batch_memory(session, options,
+                       std::span(sources.vertices).size_bytes() + 3 * targets.size_bytes(),
+                       resources.memory);
   return session.run(resources, io::directory_of(output), [&] {
     Report report = Matrix(session, output, sources, targets, options).write();
     warn_of_unconnected(report, options, "entries", session.work());

@@ -206,6 +206,7 @@ Distances solve_pairs(Session& session, std::span<const io::VertexPair> pairs,
                       const SolveOptions& options, const Resources& resources) {
   check_batch_options(options);
   if (pairs.empty()) throw UsageError("the list of pairs is empty");
+  require_batch_memory(session, options, 0, resources.memory);
   return session.run(resources, io::temporary_directory(), [&] {
     io::Spill<io::VertexPair> list(session.work().scratch());
     list.append(pairs);
@@ -224,6 +225,7 @@ Report write_pairs(Session& session, const io::Path& pairs, const io::Path& outp
   check_batch_options(options);
   io::output_format(output, io::Content::kValues);
   io::check_writable(output);
+  require_batch_memory(session, options, 0, resources.memory);
   return session.run(resources, io::directory_of(output), [&] {
     Workspace& work = session.work();
     work.begin_stage("read");

@@ -216,8 +216,9 @@ GeodesicPath find_path(const io::Path& cache, const PathStart& start, const Sour
                        const Resources& resources) {
   check_query(sources, options);
   const CacheFiles opened = CacheFiles::open(cache);
-  const size_t least = field.empty() ? opened.least_budget(sources)
-                                     : opened.least_budget({}) + Seeds::least_budget(sources);
+  const size_t least = !options.cost.empty() ? CostedSurface::least_budget(opened, sources)
+                       : field.empty()       ? opened.least_budget(sources)
+                                       : opened.least_budget({}) + Seeds::least_budget(sources);
   Workspace::require_memory(resources.memory,
                             Workspace::memory_for(least, opened.list_bytes(sources)));
   Workspace work(resources, ".", {}, opened.list_bytes(sources));

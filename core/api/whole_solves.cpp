@@ -4,6 +4,9 @@
 
 #include <set>
 
+#include "core/api/settings.h"
+#include "core/wavefront/wavefront.h"
+
 namespace isofront {
 namespace {
 
@@ -40,7 +43,34 @@ CacheFiles open_again(const Session& session) {
   return files;
 }
 
+/// For a solve from one vertex, which has no stream yet.
+uint64_t least_solver_memory(const CacheFiles& files, const SolveOptions& options) {
+  const Sources other{{0, 0}};
+  size_t budget = files.table_bytes() + FileOrder::least_budget(files.store->vertices()) +
+                  least_wavefront_budget(*files.store, other);
+  if (requested_method(options) != Method::kWavefront) {
+    budget = std::max(budget, options.cost.empty() ? files.least_budget(other)
+                                                   : CostedSurface::least_budget(files, other));
+  }
+  return Workspace::memory_for(budget, files.list_bytes(other));
+}
+
 }  // namespace
+
+void require_batch_memory(const Session& session, const SolveOptions& options, uint64_t list_bytes,
+                          uint64_t memory) {
+  // While a solver runs, the caller holds its lists, some buffers, and a sort of this share.
+  constexpr uint64_t kBufferBytes = 2 * io::kMiB;
+  constexpr double kSortShare = 0.15;
+  const CacheFiles& files = session.files();
+  const uint64_t own_lists = files.list_bytes({});
+  const auto beside_sort =
+      static_cast<double>(least_solver_memory(files, options) + kBufferBytes + list_bytes);
+  Workspace::require_memory(
+      memory, std::max(static_cast<uint64_t>(beside_sort / (1 - kSortShare)),
+                       Workspace::memory_for(Searches::least_budget(*files.store) + 4 * list_bytes,
+                                             own_lists)));
+}
 
 WholeSolver::WholeSolver(const CacheFiles& files, SolveOptions options, const Resources& resources,
                          const Granularity& granularity)
@@ -93,7 +123,7 @@ void for_each_whole_solve(Session& session, uint64_t count, Method method,
 
   // A solver's memory decides its bits, so it must not depend on the threads or on the count.
   const uint64_t held = work.budget().total() - work.budget().available() + task_bytes;
-  const uint64_t least = files.least_memory({{0}});
+  const uint64_t least = least_solver_memory(files, chosen);
   Workspace::require_memory(work.memory(), least + held);
   const uint64_t ample = least + files.store->vertices() * kHeatBytesPerVertex;
   const uint64_t room = (work.memory() - held) / (ample + task_bytes);

@@ -25,6 +25,11 @@ class WholeSolver {
   std::optional<CostedSurface> costed_;
 };
 
+/// Refuses, before any long work, a cap that would not do for a matrix or for pairs, whichever
+/// solver their rows come to need. `list_bytes` are for what the caller's lists take.
+void require_batch_memory(const Session& session, const SolveOptions& options, uint64_t list_bytes,
+                          uint64_t memory);
+
 /// Runs `task(i, solver)` for every i below `count`. A task may allocate `task_bytes`. The heat on
 /// a small mesh has little work for a second thread, so there each thread gets a solver.
 void for_each_whole_solve(Session& session, uint64_t count, Method method,

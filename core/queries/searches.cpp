@@ -74,6 +74,15 @@ Searches::Searches(const MeshStore& store, Workspace& work)
   pager_.set_capacity(work.working_set(kResidentShare));
 }
 
+size_t Searches::least_budget(const MeshStore& store) {
+  const PatchFile& patches = store.patches();
+  const size_t bytes =
+      LocalWavefront::most_bytes(patches, std::min(patches.count(), kLeastSearchPatches)) +
+      3 * store.table_bytes();
+  return static_cast<size_t>(static_cast<double>(bytes) /
+                             (kSearchesShare - kResultShare - kArrivalShare));
+}
+
 bool Searches::fit(const MeshStore& store, Workspace& work) {
   const PatchFile& patches = store.patches();
   // The page tables take about as much as the store's own.

@@ -23,6 +23,8 @@ class Searches {
   [[nodiscard]] size_t most_patches() const { return most_patches_; }
   /// The most that a task may allocate.
   [[nodiscard]] size_t most_task_bytes() const;
+  /// With so much, they `fit`.
+  static size_t least_budget(const MeshStore& store);
   /// Whether the budget has room for a search at all.
   static bool fit(const MeshStore& store, Workspace& work);
 

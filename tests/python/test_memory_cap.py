@@ -51,7 +51,7 @@ LINES = [
     "preprocess hills.ply -o out.cache --mask most.npy",
     "solve one.cache -o out.npy --cost cost.npy --labels labels.npy --source 7,100000",
     "solve one.cache -o out.npy --cost lake.npy --source-boundary",
-    "matrix one.cache -o out.npz --source-file some.npy --max-distance 0.06",
+    "matrix one.cache -o out.npz --source-file some.npy --max-distance 0.04",
     "matrix one.cache -o out.npy --source-file some.npy --target-file some.npy --max-distance 0.01",
     "matrix one.cache -o out.npy --source 7,100000",
     "matrix one.cache -o out.npy --source 7,100000 --target-file many.npy --method heat",

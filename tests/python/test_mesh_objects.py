@@ -59,7 +59,7 @@ def test_what_is_no_surface_is_refused() -> None:
         with pytest.raises(ValueError, match="surface"):
             isofront.distance(mesh)
     with pytest.raises(TypeError, match="scene"):
-        isofront.distance(trimesh.Scene())  # type: ignore[call-overload]
+        isofront.distance(trimesh.Scene())
 
 
 def test_none_of_them_is_imported() -> None:
