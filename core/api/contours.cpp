@@ -45,7 +45,7 @@ std::vector<double> list_levels(const ContourLevels& given, double largest) {
     levels.push_back(io::parse_number(fmt::format("{:.15g}", k * *given.every)).value());
   }
   std::ranges::sort(levels);
-  levels.erase(std::ranges::unique(levels).begin(), levels.end());
+  levels.erase(std::unique(levels.begin(), levels.end()), levels.end());
   return levels;
 }
 

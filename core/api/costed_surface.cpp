@@ -73,7 +73,7 @@ void CostedSurface::remove_barriers(Workspace& work) {
   SpilledMesh mesh = spill_surface(store, work);
   apply_mask(mesh, list_.without_barriers(work), "the cost is infinite", work);
   const PreprocessOptions options{.delaunay = store.summary().delaunay != 0};
-  barred_.emplace(build_store(std::move(mesh), options, temporary_files(work), work), nullptr);
+  barred_ = CacheFiles{build_store(std::move(mesh), options, temporary_files(work), work)};
 }
 
 int32_t CostedSurface::given_label(int32_t label) const {

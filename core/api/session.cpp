@@ -88,7 +88,7 @@ void Session::drop_searches() {
 const CacheFiles& Session::files_for_wavefront() {
   if (!without_twins_ && !searches_) {
     if (auto store = separate_twins(*files_.store, work()))
-      without_twins_.emplace(std::move(store));
+      without_twins_ = CacheFiles{std::move(store)};
   }
   return without_twins_ ? *without_twins_ : files_;
 }

@@ -41,7 +41,8 @@ std::vector<CrossedTriangle> find_crossed(const SurfacePatch& patch, std::span<c
     return std::array{triangle.first, least, a + b + c - least - most, most};
   };
   std::ranges::stable_sort(crossed, {}, key);
-  crossed.erase(std::ranges::unique(crossed, {}, key).begin(), crossed.end());
+  const auto same = [&](const auto& a, const auto& b) { return key(a) == key(b); };
+  crossed.erase(std::unique(crossed.begin(), crossed.end(), same), crossed.end());
   return crossed;
 }
 

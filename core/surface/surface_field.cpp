@@ -103,7 +103,7 @@ void SurfaceField::for_each_patch_in_order(size_t vertex_bytes, const OrderedVis
   };
   surface_.for_each_patch(
       most_vertices_ * (vertex_bytes + sizeof(float)), [&](size_t index, SurfacePatch&& patch) {
-        const auto loaded = std::make_shared<Loaded>(std::move(patch));
+        const auto loaded = std::make_shared<Loaded>(Loaded{std::move(patch)});
         loaded->distances.resize(loaded->patch.points.size());
         by_patch_.read(starts_[index], loaded->distances);
         return [loaded, second_step = visit(loaded->patch, loaded->distances)] { second_step(); };
