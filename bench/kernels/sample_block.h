@@ -40,7 +40,7 @@ struct SampleBlock {
     }
     for (uint32_t i = 2; i < 2 + shape.hub_faces; ++i) add_face(0, i * n + 1, i * n + 2);
 
-    stencil_data_.emplace(mesh_data_.view(), mesh_data_.length.size(), own_tiles,
+    stencil_data_.emplace(BlockMesh{mesh_data_.view()}, mesh_data_.length.size(), own_tiles,
                           std::vector<float>(phi.size(), 1.1F));
     mesh = mesh_data_.view();
     stencil = stencil_data_->view();
@@ -53,9 +53,9 @@ struct SampleBlock {
       mesh = LocalMesh::read(reader);
       stencil = read_stencil(reader);
     }
-    fan_block_ = build_fans(stencil, mesh);
+    fan_block_ = build_fans(stencil, {mesh});
     fans = read_fans(fan_block_.bytes());
-    lengths = values_by_entry(stencil, mesh, mesh.length, 1);
+    lengths = values_by_entry(stencil, mesh, mesh.length);
   }
 
   uint32_t own_tiles;

@@ -97,7 +97,7 @@ size_t CacheFiles::least_budget(const Sources& sources) const {
   if (stream) {
     budget = std::max(budget, least_solve_budget(*stream) + Seeds::least_budget(stream->sources()));
   }
-  if (!has_stream_for(sources)) {
+  if (!has_stream_for(sources) || !stream->has_blocks()) {
     budget = std::max(budget, kUnknownStreamFactor * least_stream_budget(*store, {}) +
                                   Seeds::least_budget(sources));
   }
@@ -128,9 +128,16 @@ void CacheFiles::verify(Workspace& work) const {
   verify_surface(*store, work);
   read_all(patches.meshes(pager), patches.count(), patches.task_bytes());
   read_all(store->scales(pager), patches.count(), patches.task_bytes());
-  read_all(stream->stencils(pager), stream->count(), stream->task_bytes());
-  read_all(stream->meshes(pager), stream->count(), stream->task_bytes());
-  read_all(stream->file_ids(pager), stream->count(), stream->task_bytes());
+  const io::BlockFile& levels = stream->file();
+  if (stream->has_blocks()) {
+    read_all(stream->stencils(pager), stream->count(), patches.task_bytes());
+    read_all(stream->layouts(pager), stream->count(), patches.task_bytes());
+    return;
+  }
+  work.parallel_for(levels.count(), work.working_set(0.5), patches.task_bytes(), [&](size_t block) {
+    (void)levels.load(block, [](std::span<const std::byte> /*bytes*/) {});
+    work.advance();
+  });
 }
 
 uint64_t source_list_bytes(const Sources& given, const Sources& own) {

@@ -17,7 +17,7 @@ namespace {
 
 /// Along edges, a path across a square grid is up to √2 times as long as the straight one.
 constexpr double kEdgeDetour = 1.42;
-/// Cutting a new stream costs about three solves of it.
+/// Finding a ball and cutting its stream cost about three solves of it.
 constexpr double kMostBallShare = 0.25;
 
 /// Whether a `reach` holds so much of the cache's own stream that solving all of that is quicker.
@@ -114,7 +114,7 @@ Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const Solv
   const uint64_t scratch = solve_scratch_per_vertex(options);
   double reach = kEdgeDetour * options.max_distance / (costs != nullptr ? costs->unit() : 1);
 
-  if (costs == nullptr && cache.has_stream_for(sources) &&
+  if (costs == nullptr && cache.has_stream_for(sources) && cache.stream->has_blocks() &&
       fills_stream(*cache.stream, reach / store.summary().unit)) {
     io::require_disk(work.scratch().directory, store.vertices() * scratch, "the solve");
     return solve_stream(cache, *cache.stream, options, costs, work, write).value();

@@ -47,10 +47,6 @@ struct LocalMeshData {
   void write(io::BlockBuilder& builder) const;
 };
 
-/// ½ Σ cot of the angles opposite each edge, kept within positive bounds. It is complete for the
-/// edges that have an end among the piece's own vertices.
-std::vector<float> cotan_weights(const LocalMesh& mesh);
-
 /// For each of so many `vertices`, whether an edge ends there.
 std::vector<uint8_t> used_vertices(const LocalMesh& mesh, size_t vertices);
 

@@ -95,26 +95,6 @@ void admm_edge_step(std::span<const float> mean_corrections, std::span<const flo
   }
 }
 
-void upwind_means(const Stencil& stencil, std::span<const float> phi, std::span<const float> steps,
-                  std::span<float> means) {
-  const Wide d;
-  for (uint32_t slot = 0; slot < stencil.own_slots(); slot += hn::Lanes(d)) {
-    const auto here = hn::LoadU(d, &phi[slot]);
-    auto sum = hn::Zero(d);
-    auto total = hn::Zero(d);
-    for (size_t entry = stencil.first_entry(slot); entry < stencil.end_entry(slot);
-         entry += kTile) {
-      const auto drop =
-          hn::Max(hn::Zero(d), hn::Sub(here, gather(d, phi.data(), stencil.neighbours, entry)));
-      const auto weight = hn::Mul(drop, hn::LoadU(d, &stencil.weights[entry]));
-      sum = hn::MulAdd(weight, hn::LoadU(d, &steps[entry]), sum);
-      total = hn::Add(total, weight);
-    }
-    hn::StoreU(hn::IfThenElseZero(hn::Gt(total, hn::Zero(d)), hn::Div(sum, total)), d,
-               &means[slot]);
-  }
-}
-
 void count_upwind(const Stencil& stencil, std::span<const float> phi, std::span<int32_t> counts) {
   const Wide d;
   const hn::RebindToSigned<Wide> di;
@@ -140,7 +120,6 @@ HWY_EXPORT(edge_differences);
 HWY_EXPORT(inverse_gradient_norms);
 HWY_EXPORT(admm_face_step);
 HWY_EXPORT(admm_edge_step);
-HWY_EXPORT(upwind_means);
 HWY_EXPORT(count_upwind);
 
 void edge_differences(const LocalMesh& mesh, std::span<const float> phi,
@@ -162,11 +141,6 @@ void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
 void admm_edge_step(std::span<const float> mean_corrections, std::span<const float> compliance,
                     float penalty, std::span<float> offsets) {
   HWY_DYNAMIC_DISPATCH(admm_edge_step)(mean_corrections, compliance, penalty, offsets);
-}
-
-void upwind_means(const Stencil& stencil, std::span<const float> phi, std::span<const float> steps,
-                  std::span<float> means) {
-  HWY_DYNAMIC_DISPATCH(upwind_means)(stencil, phi, steps, means);
 }
 
 void count_upwind(const Stencil& stencil, std::span<const float> phi, std::span<int32_t> counts) {

@@ -49,11 +49,6 @@ void admm_face_step(const LocalMesh& mesh, std::span<const float> x,
 void admm_edge_step(std::span<const float> mean_corrections, std::span<const float> compliance,
                     float penalty, std::span<float> offsets);
 
-/// For each own slot, the mean of `steps` (by entry) over the neighbours with a smaller φ, weighted
-/// by w·(φ(v) − φ(j)); 0 where there is none.
-void upwind_means(const Stencil& stencil, std::span<const float> phi, std::span<const float> steps,
-                  std::span<float> means);
-
 /// For each own slot, how many of its entries have a smaller φ.
 void count_upwind(const Stencil& stencil, std::span<const float> phi, std::span<int32_t> counts);
 

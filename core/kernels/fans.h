@@ -1,4 +1,4 @@
-// The faces round the stretched vertices of a block, laid out like a `Stencil`.
+// The faces round the stretched vertices of a block, laid out for vector kernels.
 #pragma once
 
 #include <array>
@@ -7,10 +7,14 @@
 
 namespace isofront {
 
-/// An entry is one face at one vertex. Other vertices' entries, and the padding, have the cold slot
-/// for both other corners.
+/// Faces per row. One row holds the whole fan of nearly any vertex.
+inline constexpr uint32_t kFanRow = 8;
+
+/// An entry is one face at one vertex. The padding has the cold slot for both other corners.
 struct Fans {
-  std::span<const uint32_t> row_starts;  ///< By own tile, and the end; empty if there are no rows.
+  /// By own tile: how many stretched vertices come before it. Empty if the block has none.
+  std::span<const uint32_t> first_fans;
+  std::span<const uint32_t> row_starts;  ///< By stretched vertex, and the end.
   std::array<io::Indices, 2> corners;
   std::array<std::span<const float>, 2> spokes;  ///< The lengths from the vertex to those corners.
   std::span<const float> bases;                  ///< The length between them.

@@ -14,18 +14,27 @@
 
 namespace isofront {
 
+/// k·h at the default smoothing: the heat falls by about e^1.2 per edge. At 1 it takes several
+/// times the updates, and at 2 the error doubles.
+inline constexpr float kDefaultSharpness = 1.2F;
+
 struct HeatParameters {
   float sharpness = 0;  ///< k·h.
   float tolerance = 0;  ///< How far k·φ falls before the neighbours must be relaxed again.
 };
 
 struct HeatState {
-  std::span<float> phi;        ///< By slot. It only ever falls.
-  std::span<float> announced;  ///< By slot: φ when the vertex last made its neighbours due.
-  std::span<float> log_mass;   ///< By own slot: log₂ Σ w·I₀(k·l).
+  std::span<float> phi;             ///< By slot. It only ever falls.
+  std::span<float> announced;       ///< By slot: φ when the vertex last made its neighbours due.
+  std::span<const float> log_mass;  ///< By own slot: log₂ Σ w·I₀(k·l).
   /// By own tile, padded to a multiple of `kTile`: the least φ that made it due, or `kCold`.
   std::span<float> due;
 };
+
+/// Sets the lanes of the stretched vertices, by own tile, from the lengths of the stencil's
+/// entries.
+void find_stretched(const Stencil& stencil, std::span<const float> lengths,
+                    std::span<uint16_t> lanes);
 
 /// Fills `log_mass` from the lengths of the stencil's entries. A stretched vertex gets +∞.
 void compute_log_mass(const Stencil& stencil, std::span<const float> lengths, float sharpness,
@@ -40,5 +49,17 @@ void announce_heat(const Stencil& stencil, const HeatParameters& parameters, con
 /// due. Returns how many tiles it updated.
 uint32_t sweep_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
                     const HeatState& state, float horizon, uint32_t most_rows = UINT32_MAX);
+
+/// Sweeps until no tile is due at or below `horizon`, each time up to `lead` beyond the least that
+/// is due. Returns how many tiles it updated.
+uint64_t settle_heat(const Stencil& stencil, const Fans& fans, const HeatParameters& parameters,
+                     const HeatState& state, float horizon, float lead);
+
+struct ValueRange {
+  float least = kCold;
+  float most = 0;
+};
+/// Of values from 0 to `kCold`.
+ValueRange range_of(std::span<const float> values);
 
 }  // namespace isofront

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include "core/kernels/bfloat16.h"
 #include "io/blocks/block.h"
 
 namespace isofront {
@@ -24,16 +25,14 @@ struct Stencil {
   uint32_t own_tiles = 0;
   std::span<const uint32_t> row_starts;  ///< By tile, and the end.
   io::Indices neighbours;                ///< A halo vertex lists only the block's own vertices.
-  std::span<const float> weights;        ///< For the own tiles' entries; 0 in the padding.
-  std::span<const float> h;              ///< By slot.
+  std::span<const BFloat16> weights;     ///< For the own tiles' entries; 0 in the padding.
+  std::span<const BFloat16> h;           ///< By slot.
   /// By tile: the own tiles that its vertices touch, and which of its lanes touch each.
   std::span<const uint32_t> link_starts;
   io::Indices link_tiles;
   std::span<const uint16_t> link_lanes;
   /// By own tile: the lanes that take φ from their `Fans`, and not from the heat.
   std::span<const uint16_t> stretched;
-  /// By slot, or empty. With a cost, `h` and the block's edge lengths are in its units already.
-  std::span<const float> cost;
 
   [[nodiscard]] uint32_t tiles() const { return static_cast<uint32_t>(row_starts.size() - 1); }
   [[nodiscard]] uint32_t slots() const { return tiles() * kTile; }

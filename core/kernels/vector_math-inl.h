@@ -42,6 +42,13 @@ HWY_INLINE hn::Vec<D> gather(D d, const float* values, const io::Indices& indice
   return hn::GatherIndex(d, values, hn::PromoteTo(di, narrow));
 }
 
+/// `values[i]` and on, a lane each.
+template <class D>
+HWY_INLINE hn::Vec<D> widen(D d, std::span<const BFloat16> values, size_t i) {
+  const auto halves = hn::LoadU(hn::Rebind<uint16_t, D>(), &values[i].bits);
+  return hn::BitCast(d, hn::ShiftLeft<16>(hn::PromoteTo(hn::RebindToSigned<D>(), halves)));
+}
+
 /// Calls `body(tag, i)` so that its lanes cover each of `count` elements once.
 template <class Body>
 HWY_INLINE void for_each_vector(size_t count, const Body& body) {

@@ -37,7 +37,7 @@ void FrontRunner::issue() {
   for (const FrontQueue::Visit& visit : queue_.next_batch()) {
     Issued& issued = issued_.emplace_back(Issued{visit, {}, {}});
     ++unclaimed_;
-    if (last_worker_[visit.piece] != kNoWorker) continue;
+    if (last_worker_[visit.piece] != kNoWorker || !stage_.reads_ahead()) continue;
     // Two rings: a neighbour's visit may follow too soon for the disk.
     for (const Interface& near : graph_.interfaces(visit.piece)) {
       for (const Interface& far : graph_.interfaces(near.neighbour)) fetch(far.neighbour, issued);

@@ -47,9 +47,8 @@ class Mailboxes {
   }
 
   /// Sends `values[exports[i]]`. `on_change(neighbour, index, old)` sees each value that is new.
-  template <class OnChange>
-  void send(PieceId piece, const io::Indices& exports, std::span<const T> values,
-            OnChange on_change) {
+  template <class Values, class OnChange>
+  void send(PieceId piece, const io::Indices& exports, const Values& values, OnChange on_change) {
     const bool first = !outboxes_->exists(piece);
     const auto outbox = outboxes_->write(piece);
     if (first && unsent_) std::fill(outbox.begin(), outbox.end(), *unsent_);

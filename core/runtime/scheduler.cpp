@@ -17,6 +17,14 @@ constexpr size_t kHeadroomBytes = io::kMiB;
 /// A sweep runs about this many steps at once: enough for the threads, yet a short run of pieces.
 constexpr size_t kSweepBatch = 32;
 
+/// Pages are freed and made in bursts of about a batch, and a fresh one costs as much in faults as
+/// a light stage spends on it. Only a large budget has room to keep them.
+size_t spare_bytes(const io::Budget& budget) {
+  constexpr size_t kLeastAvailable = 128 * io::kMiB;
+  if (budget.available() < kLeastAvailable) return 0;
+  return std::min((budget.available() - kLeastAvailable) / 8, 64 * io::kMiB);
+}
+
 }  // namespace
 
 Scheduler::Scheduler(const PieceGraph& graph, size_t task_bytes, Workspace& work)
@@ -26,6 +34,7 @@ Scheduler::Scheduler(const PieceGraph& graph, size_t task_bytes, Workspace& work
                               std::min(2 * task_bytes, work.budget().total() / 3)})),
       work_(work),
       tables_(work.budget().take(graph.size() * kQueueBytesPerPiece, "the scheduler")),
+      spares_(work.budget().take(spare_bytes(work.budget()), "spare buffers")),
       pager_(work.budget()) {}
 
 size_t Scheduler::least_budget(size_t pieces, size_t task_bytes) {
@@ -67,7 +76,7 @@ void Scheduler::advance(FrontStage& stage, const Wakes& seeds) {
   run(std::min(graph_.size(), work_.threads()), [&](size_t worker) { runner.work(worker); });
 }
 
-void Scheduler::sweep(SweepStage& stage, unsigned steps) {
+void Scheduler::sweep(SweepStage& stage, unsigned steps, std::span<const PieceId> order) {
   size_working_set();
   std::vector<unsigned> done(graph_.size());
   const auto is_ready = [&](PieceId piece) {
@@ -78,17 +87,21 @@ void Scheduler::sweep(SweepStage& stage, unsigned steps) {
            std::ranges::all_of(graph_.interfaces(piece), caught_up);
   };
 
+  const auto piece_at = [&](PieceId place) { return order.empty() ? place : order[place]; };
   std::vector<PieceId> batch;
   PieceId admitted = 0;
   work_.execute([&] {
     while (admitted < graph_.size() || !batch.empty()) {
-      while (admitted < graph_.size() && batch.size() < kSweepBatch) batch.push_back(admitted++);
+      const size_t old = batch.size();
+      while (admitted < graph_.size() && batch.size() < kSweepBatch)
+        batch.push_back(piece_at(admitted++));
       run(batch.size(), [&](size_t i) {
-        const size_t ahead = batch[i] + 2 * kSweepBatch;
-        if (done[batch[i]] == 0 && ahead < graph_.size()) stage.prefetch(ahead);
+        const size_t ahead = admitted + 2 * kSweepBatch - (batch.size() - i);
+        if (i >= old && ahead < graph_.size()) stage.prefetch(piece_at(ahead));
         stage.step(batch[i], done[batch[i]]);
         work_.advance();
       });
+      stage.pause();
 
       std::vector<PieceId> touched = batch;
       for (const PieceId piece : batch) {

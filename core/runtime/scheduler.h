@@ -55,6 +55,8 @@ class FrontStage {
   /// The bytes that the piece's visits need resident.
   [[nodiscard]] virtual size_t footprint(PieceId piece) const = 0;
   virtual void prefetch(PieceId piece) = 0;
+  /// False if the pieces are resident already. Then the front counts no progress either.
+  [[nodiscard]] virtual bool reads_ahead() const { return true; }
   /// Maps or unpacks the blocks of a piece that the front is about to enter. Any visit may be
   /// running meanwhile.
   virtual void load(PieceId /*piece*/) {}
@@ -69,6 +71,8 @@ class SweepStage {
 
   virtual void step(PieceId piece, unsigned step) = 0;
   virtual void prefetch(PieceId piece) = 0;
+  /// Called after each batch of steps, while none runs. It may use the scheduler for a later stage.
+  virtual void pause() {}
 };
 
 /// It counts a unit of the workspace's progress for each piece that `advance` first nears, each
@@ -98,8 +102,9 @@ class Scheduler {
   /// Visits pieces, least keys first, until none has work. Goes back for a piece at once.
   void advance(FrontStage& stage, const Wakes& seeds);
 
-  /// Runs all `steps` in one pass over the pieces, each step trailing the one before.
-  void sweep(SweepStage& stage, unsigned steps);
+  /// Runs all `steps` in one pass over the pieces, each step trailing the one before. The pieces
+  /// start in the given `order`, or else in their own.
+  void sweep(SweepStage& stage, unsigned steps, std::span<const PieceId> order = {});
 
   /// Runs `task` on every piece in parallel, and what each returns in the order of the pieces.
   void in_order(size_t count, const Workspace::OrderedTask& task);
@@ -114,6 +119,7 @@ class Scheduler {
   size_t thread_bytes_;
   Workspace& work_;
   io::Grant tables_;
+  io::SpareRoom spares_;
   io::Pager pager_;
 };
 

@@ -4,6 +4,7 @@
 #include <tbb/task_arena.h>
 
 #include <chrono>
+#include <cmath>
 #include <cstdint>
 #include <limits>
 #include <string>
@@ -19,12 +20,11 @@ namespace isofront {
 struct Granularity {
   /// The most vertices per patch whose edges, three per vertex, still take 16-bit indices.
   uint32_t patch_vertices = 16384;
-  /// Levels per band: half a patch's width, so that blocks are compact.
-  uint32_t band_levels = 64;
-  /// Narrow bands are joined until they have this many vertices.
-  uint32_t band_vertices = 4096;
   /// A limit on the data that one stage holds at once, where the budget would allow more.
   size_t working_set_bytes = std::numeric_limits<size_t>::max();
+
+  /// The edges across a patch, and so about the levels that it spans.
+  [[nodiscard]] double patch_width() const { return std::sqrt(patch_vertices); }
 };
 
 /// By default, the cores that the process may run on and has a quota for. Never more than the

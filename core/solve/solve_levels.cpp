@@ -4,12 +4,13 @@
 #include "core/solve/constraints/loops.h"
 #include "core/solve/heat/gauss_seidel.h"
 #include "core/solve/integrate/tree_integral.h"
+#include "core/stream/stretched.h"
 
 namespace isofront {
 namespace {
 
 /// Scratch disk for the fields that pass between the default stages, and for the results.
-constexpr uint64_t kDefaultScratchPerVertex = 24;
+constexpr uint64_t kDefaultScratchPerVertex = 16;
 
 bool has_constraints(const SolveOptions& options) {
   return options.cycle_constraints || options.source_constraints;
@@ -22,11 +23,12 @@ Convergence solve_by_default(PagedStream& levels, const SolveOptions& options,
     loops = std::make_unique<Loops>(levels, *grow_tree(levels), options);
   LogHeat heat = diffuse_heat(levels, options.smoothing);
   if (labels) spread_labels(levels, heat, labels);
-  UpwindIncrements increments(levels);
+  UpwindIntegral integral(levels, distances);
   const Convergence reached = fit_edge_differences(
-      levels, heat, options, [&](const FittedBlock& block) { increments.add(block); }, loops.get());
+      levels, heat, options, [&](const FittedBlock& block) { integral.add(block); }, loops.get(),
+      [&] { integral.catch_up(); });
   loops.reset();
-  integrate_upwind(levels, heat, increments, distances);
+  integral.finish();
   return reached;
 }
 
@@ -51,7 +53,11 @@ Convergence solve_as_printed(PagedStream& levels, const SolveOptions& options,
 }  // namespace
 
 size_t solve_task_bytes(const LevelStream& stream) {
-  return stream.task_bytes(admm_task_bytes);  // No other stage needs as much.
+  return stream.task_bytes([](const BlockInfo& block) {
+    return std::max({fan_bytes(block.slots(), block.fan_rows) + block.slots() * 16,
+                     admm_task_bytes(block),
+                     UpwindIntegral::task_bytes(block) + block.slots() * 32});
+  });
 }
 
 size_t least_solve_budget(const LevelStream& stream) {

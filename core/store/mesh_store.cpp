@@ -152,7 +152,7 @@ io::PagedBlocks<FileIds> MeshStore::file_ids(io::Pager& pager) const {
 
 io::PagedBlocks<Scales> MeshStore::scales(io::Pager& pager) const {
   return {pager, {scale_file_, patches_->count()}, [this](size_t p, const Scales& scales) {
-            io::require(scales.h.size() == (*patches_)[p].vertices(), "a patch lacks its scales");
+            io::require(scales.size() == (*patches_)[p].vertices(), "a patch lacks its scales");
           }};
 }
 

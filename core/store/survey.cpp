@@ -1,8 +1,10 @@
 #include "core/store/survey.h"
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 
+#include "core/kernels/cotan_weights.h"
 #include "core/runtime/mailboxes.h"
 #include "core/store/components.h"
 
@@ -66,9 +68,10 @@ class Survey final : public SweepStage {
   void prefetch(PieceId p) override { meshes_.prefetch(p); }
 
   io::PackedBlock take_block(PieceId p, bool compress) {
-    io::PackedBlock block(io::BlockBuilder().add<float>(scales_->read(p)), compress);
+    std::vector<BFloat16> rounded(patches_[p].vertices());
+    std::ranges::transform(scales_->read(p), rounded.begin(), BFloat16::of);
     scales_->release(p);
-    return block;
+    return {io::BlockBuilder().add(rounded), compress};
   }
   [[nodiscard]] uint64_t components() const { return components_.count(); }
 

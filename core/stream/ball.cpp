@@ -140,12 +140,11 @@ LocalMeshData Ball::crop(PieceId patch, const LocalMesh& mesh) const {
   return cropped;
 }
 
-std::vector<FileId> Ball::mark_rim(PieceId patch, std::vector<FileId> ids) const {
+std::vector<uint8_t> Ball::inside(PieceId patch) const {
   const auto distances = distances_->read(patch);
-  for (size_t v = 0; v < ids.size(); ++v) {
-    if (distances[v] == kOutside) ids[v] = FileIds::kRim;
-  }
-  return ids;
+  std::vector<uint8_t> marks(distances.size());
+  for (size_t v = 0; v < marks.size(); ++v) marks[v] = distances[v] < kOutside ? 1 : 0;
+  return marks;
 }
 
 }  // namespace isofront

@@ -20,8 +20,8 @@ class Ball {
   /// A patch's `mesh` without what lies outside. Vertices keep their numbers, and edges their
   /// order.
   [[nodiscard]] LocalMeshData crop(PieceId patch, const LocalMesh& mesh) const;
-  /// The `ids` of a patch's own vertices, with `kRim` for those that are not inside.
-  [[nodiscard]] std::vector<FileId> mark_rim(PieceId patch, std::vector<FileId> ids) const;
+  /// 1 for each vertex of a patch or its halo that is inside. The ball must enter the patch.
+  [[nodiscard]] std::vector<uint8_t> inside(PieceId patch) const;
 
  private:
   Field<float> distances_;  // Infinite outside. A patch without a face in the ball has no page.

@@ -1,28 +1,32 @@
-// Cuts one block of the level stream out of its patch.
+// Makes a block of the level stream from its patch.
 #pragma once
 
-#include "core/stream/bands.h"
 #include "core/stream/level_stream.h"
 
 namespace isofront {
 
+/// For a patch that no source reaches.
+inline constexpr PieceId kNoBlock = UINT32_MAX;
+
 /// A patch with everything that is known of its vertices.
 struct LevelledPatch {
   const PatchFile& file;
+  PieceId id;
   LocalMesh mesh;
   std::span<const uint32_t> levels;
-  std::span<const float> h;
-  std::span<const FileId> ids;  ///< Empty for a patch of Steiner vertices.
-  std::span<const float> cost;  ///< Empty without a cost.
+  Scales h;
+  std::span<const uint8_t> inside;  ///< 1 within a `Ball`; empty without one.
+  std::span<const float> cost;      ///< Empty without a cost.
 };
 
 struct CutBlock {
   BlockInfo info;
   std::vector<Interface> interfaces;
-  std::vector<uint32_t> level_sizes;  ///< From `info.first_level` on.
+  std::vector<LevelRun> levels;
   std::array<io::PackedBlock, LevelStream::kParts> parts;
 };
 
-CutBlock cut_block(const Bands& bands, PieceId block, const LevelledPatch& patch, bool compress);
+/// `block_of` is by patch.
+CutBlock cut_block(std::span<const PieceId> block_of, const LevelledPatch& patch, bool compress);
 
 }  // namespace isofront

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/kernels/heat_kernels.h"
+
 namespace isofront {
 
 io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary, const Sources& sources,
@@ -10,12 +12,12 @@ io::PackedBlock LevelStream::pack_summary(const StreamSummary& summary, const So
                                           const PieceGraph& graph) {
   io::BlockBuilder builder;
   graph.write(builder.add_record(summary).add(sources.vertices).add(blocks));
-  builder.add(sources.points).add(point_seeds);
+  builder.add(sources.points).add(point_seeds).add_record(kDefaultSharpness);
   return {builder, false};
 }
 
-LevelStream::LevelStream(io::File file, const MeshStore& store, bool of_ball)
-    : file_(std::move(file)), id_limit_(of_ball ? UINT32_MAX : store.vertices()) {
+LevelStream::LevelStream(io::File file, const MeshStore& store, bool has_cost)
+    : file_(std::move(file)), store_(store), has_cost_(has_cost) {
   file_.read_summary([&](io::BlockReader& reader) {
     summary_ = reader.next_record<StreamSummary>();
     io::require(summary_.store_fingerprint == store.scale_file().fingerprint(),
@@ -38,17 +40,26 @@ LevelStream::LevelStream(io::File file, const MeshStore& store, bool of_ball)
                                                  seed.distance < kCold;
                                         }),
                 "a source has no place in the mesh");
-    io::require(graph_.size() == count() && kParts * count() + 1 == file_.count(),
-                "its summary miscounts its blocks");
-    for (PieceId b = 0; b < count(); ++b) {
-      const BlockInfo& info = blocks_[b];
-      io::require(graph_.import_count(b, kVertices) == info.halo &&
-                      graph_.import_count(b, kEdges) + info.inner_edges == info.edges &&
-                      uint64_t{info.sources} + info.beside_sources <= info.owned &&
-                      info.mean_length > 0,
-                  "a block does not match its interfaces");
-    }
+    if (!has_blocks()) return;
+    sharpness_ = reader.next_record<float>();
+    check_blocks();
   });
+}
+
+void LevelStream::check_blocks() const {
+  io::require(graph_.size() == count() && kParts * count() + 1 == file_.count(),
+              "its summary miscounts its blocks");
+  const PatchFile& patches = store_.patches();
+  for (PieceId b = 0; b < count(); ++b) {
+    const BlockInfo& info = blocks_[b];
+    io::require(info.patch < patches.count() && info.owned <= patches[info.patch].owned,
+                "a block has no patch");
+    io::require(graph_.import_count(b, kVertices) == info.halo &&
+                    graph_.import_count(b, kEdges) + info.inner_edges == info.edges &&
+                    uint64_t{info.sources} + info.beside_sources <= info.owned &&
+                    info.mean_length > 0,
+                "a block does not match its interfaces");
+  }
 }
 
 size_t LevelStream::table_bytes() const {
@@ -56,13 +67,21 @@ size_t LevelStream::table_bytes() const {
          point_seeds_.size() * sizeof(Seed);
 }
 
+size_t LevelStream::mesh_bytes(size_t block) const {
+  const size_t exports =
+      size_t{graph_.export_count(block, kVertices)} + graph_.export_count(block, kEdges);
+  return BlockMesh::most_bytes(blocks_[block], exports, has_cost_);
+}
+
 size_t LevelStream::task_bytes(size_t (*allocates)(const BlockInfo&)) const {
   size_t most = 0;
-  for (size_t b = 0; b < count(); ++b) {
-    const size_t mapped =
-        file_.footprint(kParts * b + kStencil) + file_.footprint(kParts * b + kMesh);
-    // While a block is unpacked, its stored copy is resident too.
-    most = std::max(most, 2 * mapped + (allocates != nullptr ? allocates(blocks_[b]) : 0));
+  for (size_t b = 0; b < count() && has_blocks(); ++b) {
+    const size_t patch = store_.patches().file().footprint(blocks_[b].patch);
+    const size_t stencil = file_.footprint(kParts * b + kStencil);
+    // The patch is resident only while the mesh is built, and a block that is being unpacked has
+    // a second copy.
+    const size_t loading = 2 * (std::max(patch, stencil) + file_.footprint(kParts * b + kLayout));
+    most = std::max(most, stencil + mesh_bytes(b) + std::max(loading, allocates(blocks_[b])));
   }
   return most;
 }
@@ -72,26 +91,22 @@ io::PagedBlocks<BlockStencil> LevelStream::stencils(io::Pager& pager) const {
             check_stencil(block.stencil);
             io::require(block.stencil.slots() == blocks_[b].slots() &&
                             block.stencil.own_slots() == blocks_[b].own_slots() &&
+                            block.log_mass.size() == blocks_[b].own_slots() &&
                             block.exports.size() == graph_.export_count(b, kVertices) &&
                             block.exports.all_below(blocks_[b].owned),
                         "a stencil does not match its summary");
           }};
 }
 
-io::PagedBlocks<BlockMesh> LevelStream::meshes(io::Pager& pager) const {
-  return {pager, {file_, count(), kMesh, kParts}, [this](size_t b, const BlockMesh& block) {
-            const BlockInfo& info = blocks_[b];
-            block.mesh.check(info.slots());
-            io::require(block.mesh.edges() == info.edges && block.mesh.faces() == info.faces &&
-                            block.exports.size() == graph_.export_count(b, kEdges) &&
-                            block.exports.all_below(info.inner_edges),
-                        "a block's mesh does not match its summary");
-          }};
-}
-
-io::PagedBlocks<FileIds> LevelStream::file_ids(io::Pager& pager) const {
-  return {pager, {file_, count(), kIds, kParts}, [this](size_t b, const FileIds& ids) {
-            ids.check(blocks_[b].owned, id_limit_);
+io::PagedBlocks<BlockLayout> LevelStream::layouts(io::Pager& pager) const {
+  return {pager, {file_, count(), kLayout, kParts}, [this](size_t b, const BlockLayout& layout) {
+            const PatchInfo& patch = store_.patches()[blocks_[b].patch];
+            layout.check(blocks_[b], patch.vertices(), patch.edges, patch.faces);
+            io::require(layout.vertex_exports.size() == graph_.export_count(b, kVertices) &&
+                            layout.edge_exports.size() == graph_.export_count(b, kEdges) &&
+                            layout.levels.back().level < summary_.levels &&
+                            layout.cost.empty() != has_cost_,
+                        "a block does not match its summary");
           }};
 }
 

@@ -1,14 +1,13 @@
 // levels.blocks: the vertices that the sources reach, in BFS level order. See docs/format.md.
 //
-// The levels come in bands, and a band is cut along the front where the store's patches meet. Each
-// such piece is a block: a compact part of the surface, with its vertices in level order. Edges
-// join only equal or adjacent levels, and so only equal or adjacent bands.
+// A block is what the sources reach of one patch: a compact part of the surface, with its vertices
+// in level order. The blocks are in the order of their first levels.
 #pragma once
 
 #include <memory>
 
-#include "core/kernels/stencil.h"
 #include "core/sources/seeds.h"
+#include "core/stream/block_mesh.h"
 #include "core/stream/stencil_layout.h"
 
 namespace isofront {
@@ -16,43 +15,14 @@ namespace isofront {
 /// How far ahead a pass over the blocks asks the disk to read.
 inline constexpr size_t kPrefetchBlocks = 32;
 
-struct BlockInfo {
-  uint32_t owned = 0;
-  uint32_t halo = 0;
-  /// The inner edges have an own end, and come first. The rest are imported, in that order.
-  uint32_t inner_edges = 0;
-  uint32_t edges = 0;
-  uint32_t faces = 0;
-  uint32_t first_level = 0;
-  /// The vertices of level 0 and then those of level 1 come first.
-  uint32_t sources = 0;
-  uint32_t beside_sources = 0;
-  uint32_t fan_rows = 0;
-  uint32_t patch = 0;
-  float mean_length = 0;
-
-  [[nodiscard]] size_t own_slots() const { return io::round_up(owned, kTile); }
-  [[nodiscard]] size_t slots() const { return own_slots() + io::round_up(size_t{halo} + 1, kTile); }
-};
-
-/// A block has three parts, so that each stage maps only what it reads.
+/// All that the heat reads of a block.
 struct BlockStencil {
   Stencil stencil;
-  Indices exports;  ///< Slots.
+  Indices exports;                  ///< Slots.
+  std::span<const float> log_mass;  ///< For `LevelStream::sharpness`.
 
   static BlockStencil read(io::BlockReader& reader) {
-    BlockStencil block{read_stencil(reader), reader.next_indices()};
-    if (!reader.done()) block.stencil.cost = reader.next<float>();  // Only in a temporary stream.
-    return block;
-  }
-};
-
-struct BlockMesh {
-  LocalMesh mesh;   ///< Over slots.
-  Indices exports;  ///< Edges.
-
-  static BlockMesh read(io::BlockReader& reader) {
-    return {LocalMesh::read(reader), reader.next_indices()};
+    return {read_stencil(reader), reader.next_indices(), reader.next<float>()};
   }
 };
 
@@ -65,40 +35,53 @@ struct StreamSummary {
 
 class LevelStream {
  public:
-  enum Part : uint8_t { kStencil, kMesh, kIds, kParts };
+  /// A block has two parts, so that each stage maps only what it reads.
+  enum Part : uint8_t { kStencil, kLayout, kParts };
 
   /// The last block of the file.
   static io::PackedBlock pack_summary(const StreamSummary& summary, const Sources& sources,
                                       std::span<const Seed> point_seeds,
                                       std::span<const BlockInfo> blocks, const PieceGraph& graph);
 
-  /// Throws unless the file was made from `store`. Only a temporary stream is of a `Ball`.
-  LevelStream(io::File file, const MeshStore& store, bool of_ball = false);
+  /// Throws unless the file was made from `store`, which must outlive it. Only a temporary stream
+  /// `has_cost`.
+  LevelStream(io::File file, const MeshStore& store, bool has_cost = false);
 
+  /// A stream of format 1 or 2 gives only its summary. To solve, cut a new one for its sources.
+  [[nodiscard]] bool has_blocks() const { return file_.version() >= 3; }
+  [[nodiscard]] const MeshStore& store() const { return store_; }
   [[nodiscard]] const io::BlockFile& file() const { return file_; }
   [[nodiscard]] const StreamSummary& summary() const { return summary_; }
   [[nodiscard]] const Sources& sources() const { return sources_; }
   [[nodiscard]] std::span<const Seed> point_seeds() const { return point_seeds_; }
   [[nodiscard]] const PieceGraph& graph() const { return graph_; }
+  [[nodiscard]] float sharpness() const { return sharpness_; }
   [[nodiscard]] size_t count() const { return blocks_.size(); }
   const BlockInfo& operator[](size_t block) const { return blocks_[block]; }
   /// Without the lists of `sources`, which are outside the budget.
   [[nodiscard]] size_t table_bytes() const;
-  /// The most that reading one block pins, together with what a stage `allocates` for it.
-  [[nodiscard]] size_t task_bytes(size_t (*allocates)(const BlockInfo&) = nullptr) const;
+
+  /// The size of a block's `BlockMesh`.
+  [[nodiscard]] size_t mesh_bytes(size_t block) const;
+  /// The most that reading one block's stencil and mesh pins, together with what a stage
+  /// `allocates` for it.
+  [[nodiscard]] size_t task_bytes(size_t (*allocates)(const BlockInfo&)) const;
 
   [[nodiscard]] io::PagedBlocks<BlockStencil> stencils(io::Pager& pager) const;
-  [[nodiscard]] io::PagedBlocks<BlockMesh> meshes(io::Pager& pager) const;
-  [[nodiscard]] io::PagedBlocks<FileIds> file_ids(io::Pager& pager) const;
+  [[nodiscard]] io::PagedBlocks<BlockLayout> layouts(io::Pager& pager) const;
 
  private:
+  void check_blocks() const;
+
   io::BlockFile file_;
-  uint64_t id_limit_;
+  const MeshStore& store_;
+  bool has_cost_;
   StreamSummary summary_;
   Sources sources_;
   std::vector<Seed> point_seeds_;
   std::vector<BlockInfo> blocks_;
   PieceGraph graph_;
+  float sharpness_ = 0;
 };
 
 }  // namespace isofront

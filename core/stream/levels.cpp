@@ -38,9 +38,10 @@ void flood(const Adjacency& adjacency, uint32_t owned, std::span<const uint32_t>
 /// A visit floods its whole patch, and later visits lower the levels that a shorter path improves.
 class LevelSearch final : public FrontStage {
  public:
-  LevelSearch(const PatchFile& patches, const Levels& levels, Scheduler& scheduler)
+  LevelSearch(const PatchFile& patches, Levels& levels, Scheduler& scheduler)
       : patches_(patches),
         levels_(*levels.of_patches),
+        first_levels_(levels.first_levels),
         ball_(levels.ball),
         meshes_(patches.meshes(scheduler.pager())),
         adjacency_(scheduler.pager(), patches.count(),
@@ -49,13 +50,13 @@ class LevelSearch final : public FrontStage {
                     },
                     [this](size_t p) {
                       io::Buffer page = build_adjacency(p);
-                      meshes_.retire(p);
+                      meshes_.drop(p);
                       return page;
                     },
                     Adjacency::read}),
         mail_(scheduler, kVertices, kUnreached),
         visited_(patches.count()),
-        stride_(scheduler.work().granularity().band_levels / 2.0) {}
+        stride_(scheduler.work().granularity().patch_width() / 4) {}
 
   Wakes visit(PieceId p, double /*horizon*/) override {
     const uint32_t owned = patches_[p].owned;
@@ -79,6 +80,7 @@ class LevelSearch final : public FrontStage {
 
     const auto adjacency = adjacency_.read(p);
     flood(adjacency, owned, seeds, levels);
+    first_levels_[p] = std::ranges::min(levels.first(owned));
     Wakes wakes;
     mail_.send(p, adjacency.exports, levels, [&](PieceId neighbour, uint32_t v, uint32_t /*old*/) {
       wakes.add(neighbour, levels[v]);
@@ -103,6 +105,7 @@ class LevelSearch final : public FrontStage {
 
   const PatchFile& patches_;
   io::PagedField<uint32_t>& levels_;
+  std::vector<uint32_t>& first_levels_;
   const std::optional<Ball>& ball_;
   io::PagedBlocks<PatchMesh> meshes_;
   io::DerivedPages<Adjacency> adjacency_;
@@ -127,6 +130,7 @@ Levels find_levels(const MeshStore& store, const Sources& sources, std::vector<S
   levels.point_seeds = locate_sources(store, sources, std::move(point_seeds), scheduler, start);
   if (std::isfinite(reach))
     levels.ball.emplace(patches, *levels.of_patches, woken, reach, costs, scheduler);
+  levels.first_levels.assign(patches.count(), kUnreached);
   LevelSearch search(patches, levels, scheduler);
   scheduler.advance(search, woken);
   return levels;

@@ -16,6 +16,8 @@ struct Levels {
   /// The levels are those of this part of the mesh, if the reach is finite.
   std::optional<Ball> ball;
   std::vector<Seed> point_seeds;
+  /// By patch: the least level of its own vertices.
+  std::vector<uint32_t> first_levels;
 };
 
 /// `reach` is in the store's unit, along edges.

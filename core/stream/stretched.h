@@ -6,22 +6,16 @@
 // by the eikonal equation instead, and so do those at which a cost jumps.
 #pragma once
 
-#include <vector>
-
-#include "core/geometry/local_mesh.h"
 #include "core/kernels/fans.h"
-#include "io/memory/buffer.h"
+#include "core/stream/block_mesh.h"
 
 namespace isofront {
 
-/// By own tile: the lanes whose vertices are stretched. `lengths` is by entry.
-std::vector<uint16_t> find_stretched(const Stencil& stencil, std::span<const float> lengths);
-
-/// `Fans::row_starts` for the stencil's stretched vertices.
-std::vector<uint32_t> fan_row_starts(const Stencil& stencil, const LocalMesh& mesh);
+/// How many rows the `Fans` of the stencil's stretched vertices have.
+uint32_t count_fan_rows(const Stencil& stencil, const LocalMesh& mesh);
 
 /// A block of arrays for `read_fans`, and a bound on its size.
-io::Buffer build_fans(const Stencil& stencil, const LocalMesh& mesh);
+io::Buffer build_fans(const Stencil& stencil, const BlockMesh& block);
 size_t fan_bytes(size_t slots, size_t rows);
 Fans read_fans(std::span<const std::byte> block);
 

@@ -48,6 +48,10 @@ BlockBuilder& BlockBuilder::add_indices(std::span<const uint32_t> indices) {
   return add({indices.size(), narrow ? 2U : 4U, 1}, indices.data(), narrow);
 }
 
+size_t BlockBuilder::most_bytes(size_t arrays, size_t bytes) {
+  return round_up(first_array_offset(arrays) + arrays * kArrayAlignment + bytes, kPageBytes);
+}
+
 Buffer BlockBuilder::finish() const {
   size_t offset = first_array_offset(arrays_.size());
   size_t size = offset;
@@ -64,7 +68,7 @@ Buffer BlockBuilder::finish() const {
     if (narrowed) {
       std::copy_n(static_cast<const uint32_t*>(data), entry.count,
                   reinterpret_cast<uint16_t*>(bytes + offset));
-    } else {
+    } else if (data != nullptr) {
       std::copy_n(static_cast<const std::byte*>(data), entry.count * entry.width, bytes + offset);
     }
     const size_t end = offset + entry.count * entry.width;

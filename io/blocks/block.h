@@ -51,6 +51,14 @@ class Indices {
   bool wide_ = false;
 };
 
+/// Calls `use` with plain pointers if all the `lists` are narrow, as they nearly always are, and
+/// otherwise with the lists. A hot loop then has no branch on the width.
+template <class Use, class... Lists>
+void with_indices(Use use, const Lists&... lists) {
+  if ((lists.is_wide() || ...)) return use(lists...);
+  use(lists.narrow()...);
+}
+
 /// One entry of the table that opens a block.
 struct ArrayEntry {
   uint64_t count = 0;
@@ -75,7 +83,21 @@ class BlockBuilder {
     return add(std::span(&value, 1));
   }
   BlockBuilder& add_indices(std::span<const uint32_t> indices);
+  BlockBuilder& add_indices(const std::vector<uint32_t>& indices) {
+    return add_indices(std::span(indices));
+  }
+  /// Keeps their width.
+  BlockBuilder& add_indices(const Indices& indices) {
+    return add({indices.size(), indices.is_wide() ? 4U : 2U, 1}, indices.narrow(), false);
+  }
+  /// An array that stays uninitialised until a `BlockFiller` hands it out.
+  template <class T>
+  BlockBuilder& add_room(size_t count) {
+    return add({count, sizeof(T), 0}, nullptr, false);
+  }
 
+  /// A bound on the size of a block of so many `arrays` with so many `bytes` in all.
+  static size_t most_bytes(size_t arrays, size_t bytes);
   /// The block, padded with zeros to whole pages.
   [[nodiscard]] Buffer finish() const;
 
@@ -124,6 +146,22 @@ class BlockReader {
   std::span<const std::byte> block_;
   std::span<const ArrayEntry> table_;  // What is left of it.
   size_t offset_ = 0;
+};
+
+/// Hands out the arrays of a block that was just built, to be written in place.
+class BlockFiller {
+ public:
+  explicit BlockFiller(const Buffer& block) : block_(block.bytes()), reader_(block_) {}
+
+  template <class T>
+  std::span<T> next() {
+    const BlockReader::Raw raw = reader_.next_raw();
+    return {reinterpret_cast<T*>(block_.data() + raw.offset), raw.entry.count};
+  }
+
+ private:
+  std::span<std::byte> block_;
+  BlockReader reader_;
 };
 
 }  // namespace isofront::io

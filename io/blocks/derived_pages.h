@@ -14,6 +14,7 @@ class DerivedPages final : public Pages {
     std::function<size_t(size_t page)> most_bytes;
     std::function<Buffer(size_t page)> build;  ///< It may pin other pages.
     std::function<View(std::span<const std::byte>)> view;
+    std::function<void(size_t page)> prefetch;  ///< Of what `build` reads. It may be empty.
   };
 
   DerivedPages(Pager& pager, size_t count, Recipe recipe)
@@ -22,6 +23,11 @@ class DerivedPages final : public Pages {
   [[nodiscard]] Pinned<View> read(size_t page) {
     return {*this, page, false,
             [this](const LoadedBlock& data) { return recipe_.view(data.bytes()); }};
+  }
+  /// For a page that will not be needed again soon.
+  void drop(size_t page) { discard(page); }
+  void prefetch(size_t page) const {
+    if (recipe_.prefetch) recipe_.prefetch(page);
   }
   [[nodiscard]] size_t footprint(size_t page) const override {
     return Buffer::footprint(recipe_.most_bytes(page));

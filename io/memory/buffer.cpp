@@ -16,7 +16,7 @@ namespace isofront::io {
 namespace {
 
 constexpr size_t kAlignment = 64;
-constexpr size_t kLargestSpare = Buffer::kSpareBytes / 2;
+constexpr size_t kLargestSpare = Buffer::kSpareBytes;
 constexpr size_t kHugePageBytes = 2 * kMiB;
 
 /// A mapping takes whole pages, so anything smaller comes from the heap.
@@ -27,10 +27,12 @@ class Spares {
  public:
   std::byte* take(size_t size) {
     const std::lock_guard lock(mutex_);
-    const auto found = std::ranges::find(spares_, size, &std::span<std::byte>::size);
-    if (found == spares_.end()) return nullptr;
+    // The newest, which may still be in the processor's cache.
+    const auto found =
+        std::ranges::find(spares_.rbegin(), spares_.rend(), size, &std::span<std::byte>::size);
+    if (found == spares_.rend()) return nullptr;
     std::byte* data = found->data();
-    spares_.erase(found);
+    spares_.erase(std::next(found).base());
     bytes_ -= size;
     return data;
   }
@@ -38,18 +40,33 @@ class Spares {
   void keep(std::span<std::byte> mapping) {
     const std::lock_guard lock(mutex_);
     spares_.push_back(mapping);
-    for (bytes_ += mapping.size(); bytes_ > Buffer::kSpareBytes; spares_.pop_front()) {
-      bytes_ -= spares_.front().size();
-      munmap(spares_.front().data(), spares_.front().size());
-    }
+    bytes_ += mapping.size();
+    trim();
+  }
+
+  void widen(ptrdiff_t bytes) {
+    const std::lock_guard lock(mutex_);
+    room_ += bytes;
+    trim();
   }
 
   std::mutex& mutex() { return mutex_; }
 
  private:
+  /// A longer list would be slow to search.
+  static constexpr size_t kMostSpares = 512;
+
+  void trim() {
+    for (; bytes_ > room_ || spares_.size() > kMostSpares; spares_.pop_front()) {
+      bytes_ -= spares_.front().size();
+      munmap(spares_.front().data(), spares_.front().size());
+    }
+  }
+
   std::mutex mutex_;
   std::deque<std::span<std::byte>> spares_;
   size_t bytes_ = 0;
+  size_t room_ = Buffer::kSpareBytes;
 };
 
 /// Never destroyed, since another thread may still be at work when the process exits.
@@ -106,6 +123,12 @@ Buffer::~Buffer() {
     munmap(bytes_.data(), size);
   }
 }
+
+SpareRoom::SpareRoom(Grant grant) : grant_(std::move(grant)) {
+  spares().widen(static_cast<ptrdiff_t>(grant_.bytes()));
+}
+
+SpareRoom::~SpareRoom() { spares().widen(-static_cast<ptrdiff_t>(grant_.bytes())); }
 
 void trim_heap() {
 #ifdef __GLIBC__

@@ -36,6 +36,18 @@ class Buffer {
   std::span<std::byte> bytes_;
 };
 
+/// While it lives, freed buffers are kept for reuse up to the size of its grant as well.
+class SpareRoom {
+ public:
+  explicit SpareRoom(Grant grant);
+  SpareRoom(const SpareRoom&) = delete;
+  SpareRoom& operator=(const SpareRoom&) = delete;
+  ~SpareRoom();
+
+ private:
+  Grant grant_;
+};
+
 /// An uninitialised array of fixed size, granted by the budget.
 template <class T>
 class Array {

@@ -16,7 +16,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr Granularity kPieces{24, 4, 8, 64 * io::kKiB};
+constexpr Granularity kPieces{24, 64 * io::kKiB};
 
 /// One byte to overwrite, in the part of a page where small blocks have their content.
 struct Edit {

@@ -12,9 +12,9 @@ namespace isofront::test {
 
 /// A 101 × 101 grid makes about 40 regions and 600 blocks of this, of which the working set
 /// holds 20.
-inline constexpr Granularity kTiny{64, 4, 32, 256 * io::kKiB};
+inline constexpr Granularity kTiny{64, 256 * io::kKiB};
 /// The same for meshes of a million vertices.
-inline constexpr Granularity kSmall{2048, 16, 512, 4 * io::kMiB};
+inline constexpr Granularity kSmall{2048, 4 * io::kMiB};
 
 struct Setup {
   Granularity granularity{};

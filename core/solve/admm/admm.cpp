@@ -7,7 +7,6 @@
 
 #include "core/solve/admm/admm_form.h"
 #include "core/solve/constraints/loops.h"
-#include "core/stream/stretched.h"
 
 namespace isofront {
 namespace {
@@ -15,11 +14,12 @@ namespace {
 /// Step 0 starts a block, and step k is its iteration k.
 class Admm final : public SweepStage {
  public:
-  Admm(const AdmmProblem& problem, const DifferenceSink& sink)
+  Admm(const AdmmProblem& problem, const DifferenceSink& sink, const Trailing& trailing)
       : levels_(problem.levels),
         problem_(problem),
         options_(problem.options),
         sink_(sink),
+        trailing_(trailing),
         grant_(levels_.scheduler.take(
             problem.has_residuals ? levels_.blocks.count() * sizeof(Squares) : 0, "residuals")),
         form_(options_.formulation == Formulation::kEdge ? edge_form(problem)
@@ -31,7 +31,7 @@ class Admm final : public SweepStage {
       last_ = problem_.loops != nullptr ? first_ : next_check();
       const bool measured = problem_.has_residuals && last_ == next_check();
       squares_.assign(measured ? levels_.blocks.count() : 0, {});
-      levels_.scheduler.sweep(*this, last_ - first_ + 1);
+      levels_.scheduler.sweep(*this, last_ - first_ + 1, trailing_.order);
       const double violation = problem_.loops != nullptr ? problem_.loops->update() : 0;
       reached.admm_iterations = last_;
       if (!measured) continue;
@@ -42,7 +42,7 @@ class Admm final : public SweepStage {
           tolerance == 0 || std::max(*reached.primal_residual, *reached.dual_residual) <= tolerance;
       if (tolerance > 0 && reached.converged && last_ < options_.admm_iterations) {
         finishing_ = true;
-        levels_.scheduler.sweep(*this, 1);
+        levels_.scheduler.sweep(*this, 1, trailing_.order);
         break;
       }
     }
@@ -57,7 +57,11 @@ class Admm final : public SweepStage {
       if (!finishing_) advance(b, block, iteration);
       if (final) form_->finish(b, block.mesh, sink_);
     }
-    if (final) levels_.meshes.retire(b);
+    if (final) levels_.meshes.drop(b);
+  }
+
+  void pause() override {
+    if (trailing_.catch_up) trailing_.catch_up();
   }
 
   void prefetch(PieceId b) override {
@@ -98,6 +102,7 @@ class Admm final : public SweepStage {
   const AdmmProblem& problem_;
   const SolveOptions& options_;
   const DifferenceSink& sink_;
+  const Trailing& trailing_;
   io::Grant grant_;
   std::unique_ptr<AdmmForm> form_;
   unsigned first_ = 0;  // The steps of this pass.
@@ -128,8 +133,7 @@ void mean_differences(const LocalMesh& mesh, std::span<const FaceTarget> faces,
 }
 
 size_t admm_task_bytes(const BlockInfo& block) {
-  return 3 * fan_bytes(block.slots(), block.fan_rows) + block.slots() * 16 +
-         size_t{block.edges} * 20 + size_t{block.faces} * 8;
+  return block.slots() * 16 + size_t{block.edges} * 20 + size_t{block.faces} * 8;
 }
 
 uint64_t admm_scratch_per_vertex(const SolveOptions& options) {
@@ -141,7 +145,8 @@ uint64_t admm_scratch_per_vertex(const SolveOptions& options) {
 }
 
 Convergence fit_by_admm(PagedStream& levels, Targets& targets, Loops* loops,
-                        const SolveOptions& options, const DifferenceSink& sink) {
+                        const SolveOptions& options, const DifferenceSink& sink,
+                        const Trailing& trailing) {
   Workspace& work = levels.scheduler.work();
   work.begin_stage("admm", levels.blocks.count() * (uint64_t{options.admm_iterations} + 1));
   // The default preset measures only on request: with its one iteration that would double the cost.
@@ -149,7 +154,7 @@ Convergence fit_by_admm(PagedStream& levels, Targets& targets, Loops* loops,
                              (options.admm_tolerance > 0 || options.preset == Preset::kPaper);
   const AdmmProblem problem{levels, targets, loops != nullptr && loops->any() ? loops : nullptr,
                             options, has_residuals};
-  Convergence reached = Admm(problem, sink).run();
+  Convergence reached = Admm(problem, sink, trailing).run();
   if (loops != nullptr) {
     reached.cycle_constraints = loops->cycles();
     reached.source_constraints = loops->source_paths();

@@ -31,6 +31,12 @@ void mean_differences(const LocalMesh& mesh, std::span<const FaceTarget> faces, 
 /// to its second. Called from any thread.
 using DifferenceSink = std::function<void(PieceId, const LocalMesh&, std::span<const float> x)>;
 
+/// Lets the next stage trail ADMM over the same resident blocks.
+struct Trailing {
+  std::span<const PieceId> order;  ///< In which to fit the blocks; empty for the stream's.
+  std::function<void()> catch_up;  ///< Called between batches of blocks. It may be empty.
+};
+
 /// What an iteration allocates for one block.
 size_t admm_task_bytes(const BlockInfo& block);
 /// Scratch disk per vertex of a closed mesh.
@@ -40,6 +46,7 @@ uint64_t admm_scratch_per_vertex(const SolveOptions& options);
 /// iterations trail each other in one pass over the stream. Only a check of the residuals ends a
 /// pass, and with `loops` every iteration does. Fills ADMM's part of the `Convergence`.
 Convergence fit_by_admm(PagedStream& levels, Targets& targets, Loops* loops,
-                        const SolveOptions& options, const DifferenceSink& sink);
+                        const SolveOptions& options, const DifferenceSink& sink,
+                        const Trailing& trailing = {});
 
 }  // namespace isofront

@@ -52,10 +52,7 @@ class LogHeatTargets final : public Targets {
     return targets;
   }
 
-  void prefetch(PieceId b) override {
-    levels_.stencils.prefetch(b);
-    heat_.phi->prefetch(b);
-  }
+  void prefetch(PieceId b) override { heat_.phi->prefetch(b); }
 
  private:
   struct Gradients {
@@ -70,9 +67,7 @@ class LogHeatTargets final : public Targets {
     edge_differences(mesh, phi, differences);
     Gradients faces{std::vector<float>(mesh.faces()), std::vector<float>(mesh.faces())};
     inverse_gradient_norms(mesh, differences, faces.inverse_norms, faces.weights);
-    if (levels_.blocks[b].fan_rows > 0) {
-      ignore_cost_jumps(mesh, levels_.stencils.read(b).stencil.cost, faces.weights);
-    }
+    ignore_cost_jumps(mesh, levels_.meshes.read(b).cost, faces.weights);
     return faces;
   }
 
@@ -83,12 +78,14 @@ class LogHeatTargets final : public Targets {
 }  // namespace
 
 Convergence fit_edge_differences(PagedStream& levels, LogHeat& heat, const SolveOptions& options,
-                                 const std::function<void(const FittedBlock&)>& use, Loops* loops) {
+                                 const std::function<void(const FittedBlock&)>& use, Loops* loops,
+                                 const std::function<void()>& catch_up) {
   LogHeatTargets targets(levels, heat);
-  return fit_by_admm(levels, targets, loops, options,
-                     [&](PieceId b, const LocalMesh& mesh, std::span<const float> x) {
-                       use({b, mesh, heat.phi->read(b), x});
-                     });
+  const auto hand_over = [&](PieceId b, const LocalMesh& /*mesh*/, std::span<const float> x) {
+    use({b, levels.meshes.read(b), heat.phi->read(b), x});
+    heat.phi->release(b);
+  };
+  return fit_by_admm(levels, targets, loops, options, hand_over, {heat.order, catch_up});
 }
 
 }  // namespace isofront

@@ -1,7 +1,5 @@
 #include "core/solve/constraints/bfs_tree.h"
 
-#include "core/stream/block_levels.h"
-
 namespace isofront {
 namespace {
 
@@ -28,13 +26,12 @@ class TreeGrowth final : public SweepStage {
 
  private:
   void name_vertices(PieceId b, std::span<TreeNode> nodes) {
-    const auto block = BlockLevels::read(levels_, b);
+    const auto block = levels_.ids.read(b);
     uint32_t slot = 0;
-    for (uint32_t level = levels_.blocks[b].first_level; const uint32_t size : block.sizes) {
+    for (const auto& [level, size] : block.levels) {
       for (const uint32_t end = slot + size; slot < end; ++slot) {
         nodes[slot] = {{b, slot}, {b, slot}, level, block.ids[slot]};
       }
-      ++level;
     }
   }
 

@@ -10,6 +10,8 @@ namespace isofront {
 struct LogHeat {
   Field<float> phi;  ///< By slot. The halos lag behind, until they are received from `mail`.
   std::unique_ptr<Mailboxes<float>> mail;
+  io::Grant grant;
+  std::vector<PieceId> order;  ///< The blocks by their least φ.
 };
 
 /// Relaxes every vertex whose neighbours have changed, nearest to the sources first, until none

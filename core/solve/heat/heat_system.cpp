@@ -1,7 +1,6 @@
 #include "core/solve/heat/heat_system.h"
 
 #include "core/geometry/face_shape.h"
-#include "core/stream/block_levels.h"
 
 namespace isofront {
 namespace {
@@ -97,10 +96,8 @@ void HeatSystem::assemble(PieceId b) {
                  inverse_diagonal_->write(b).begin(),
                  [](double entry) { return entry > 0 ? 1 / entry : 0; });
 
-  const auto entries = values_by_entry(levels_.stencils.read(b).stencil, mesh, theta, 1);
-  const size_t depth = BlockLevels::read(levels_, b).sizes.size();
-  shapes_[b] = {static_cast<uint32_t>(entries.size()),
-                static_cast<uint32_t>(info.first_level + depth - 1)};
+  const auto entries = values_by_entry(levels_.stencils.read(b).stencil, mesh, theta);
+  shapes_[b] = {static_cast<uint32_t>(entries.size()), levels_.ids.read(b).levels.back().level};
   std::ranges::copy(entries, weights_->write(b).begin());
 }
 
@@ -125,15 +122,14 @@ size_t HeatSystem::relax(PieceId b, int64_t first, int64_t last, std::span<WideF
   const auto weights = weights_->read(b);
   const auto inverse_diagonal = inverse_diagonal_->read(b);
   const HeatRows rows{block.stencil, weights, inverse_diagonal};
-  const auto vertices = BlockLevels::read(levels_, b);
+  const auto vertices = levels_.ids.read(b);
   const auto next = next_heat(inverse_diagonal.size());
 
   size_t updates = 0;
   uint32_t end = 0;
-  int64_t level = int64_t{levels_.blocks[b].first_level} - 1;
-  for (const uint32_t size : vertices.sizes) {
+  for (const auto& [level, size] : vertices.levels) {
     const uint32_t begin = std::exchange(end, end + size);
-    if (++level < first || level > last || (last - level) % 2 != 0) continue;
+    if (level < first || level > last || (last - level) % 2 != 0) continue;
     if (level > 0) {
       relax_heat(rows, heat, begin, end, next);
     } else {

@@ -1,122 +1,290 @@
 #include "core/solve/integrate/integrate.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 
 #include "core/solve/integrate/source_edges.h"
-#include "core/solve/integrate/upwind_pass.h"
 
 namespace isofront {
+
+constexpr double kNoDistance = -1;
+/// No work is ever in vain here, so the stride only keeps the front together.
+constexpr double kIntegrationStrideEdges = 128;
+
+/// What a vertex has gathered from its upwind neighbours.
+struct UpwindNode {
+  double sum;  ///< Σ weight·(d(j) + x), where the d(j) that are still unknown count as 0.
+  /// Σ weight, until the distance takes its place. In the halo it starts as `kNoDistance`.
+  double value;
+  double bound;    ///< The least d(j) + l.
+  uint32_t waits;  ///< For so many neighbours. In the halo it never falls to 0.
+  uint32_t first_link;
+};
+
+/// An edge, listed under its upwind end.
+struct DownwindLink {
+  uint32_t slot;
+  float weight;
+  float length;
+};
+
+/// For a vertex of level 0 or 1.
+struct NearSource {
+  float direct;  ///< The length of its `SourceEdge`.
+  float phi;
+};
+
 namespace {
 
-class DistanceRule {
- public:
-  using Value = double;
-  static constexpr double kUnknown = -1;
-
-  struct Mean {
-    double sum = 0;
-    double total = 0;
-
-    void add(double weight, double distance) {
-      sum += weight * distance;
-      total += weight;
+/// Calls `visit(edge, upwind end, downwind end, φ(to) − φ(from))`, without a branch. Of equal ends
+/// the first counts as upwind, which keeps the order acyclic.
+template <class Visit>
+void for_each_directed_edge(const FittedBlock& block, Visit visit) {
+  const auto scan = [&, phi = block.phi.data(), edges = block.x.size()](auto from, auto to) {
+    for (size_t e = 0; e < edges; ++e) {
+      const uint32_t a = from[e];
+      const uint32_t b = to[e];
+      const float rise = phi[b] - phi[a];
+      const uint32_t swap = (a ^ b) & (0U - (std::bit_cast<uint32_t>(rise) >> 31U));
+      visit(e, a ^ swap, b ^ swap, rise);
     }
   };
-
-  /// One block's rule, which keeps its increments resident.
-  struct OfBlock {
-    io::Pinned<std::span<const float>> increments;
-    std::span<const float> phi;
-    uint32_t own_slots;
-    bool several_sources;
-
-    double operator()(uint32_t slot, const Mean& mean) const {
-      const double estimate = std::max(0.0, mean.sum / mean.total + increments[slot]);
-      if (own_slots + slot >= increments.size()) return estimate;
-      const double direct = increments[own_slots + slot];
-      // Beside a lone source the estimate alone can be a quarter too short, and φ too long.
-      const bool shorter =
-          mean.total > 0 && std::max<double>(estimate, phi[slot]) < kClearlyShorter * direct;
-      return several_sources && shorter ? estimate : direct;
-    }
-  };
-
-  DistanceRule(const LevelStream& blocks, LogHeat& heat, UpwindIncrements& increments,
-               SlopeLimit& limit)
-      : blocks_(blocks), phi_(*heat.phi), increments_(increments.pages()), limit_(limit) {
-    for (PieceId b = 0; b < blocks.count(); ++b) seeds_ += blocks[b].sources;
-  }
-
-  [[nodiscard]] OfBlock open(PieceId b, std::span<const float> phi,
-                             std::span<const double> /*distances*/) const {
-    return {increments_.read(b), phi, static_cast<uint32_t>(blocks_[b].own_slots()), seeds_ > 1};
-  }
-  void finish(PieceId b, const Indices& exports, std::span<const double> distances) const {
-    limit_.add(b, exports, distances);
-  }
-  [[nodiscard]] std::vector<io::ScratchPages*> pages() const { return {&phi_, &increments_}; }
-
- private:
-  const LevelStream& blocks_;
-  io::PagedField<float>& phi_;
-  io::PagedField<float>& increments_;
-  SlopeLimit& limit_;
-  uint64_t seeds_ = 0;
-};
+  io::with_indices(scan, block.block.mesh.from, block.block.mesh.to);
+}
 
 /// No way to a vertex is shorter than its shortest edge less the length of its link. That binds
 /// only at the tip of a spike, whose faces are too long for their gradients to say much.
-void raise_spike_tips(const LocalMesh& mesh, std::span<float> increments) {
+void raise_spike_tips(const LocalMesh& mesh, std::span<UpwindNode> nodes, size_t owned) {
   struct Star {
     float shortest = kCold;
     float link = 0;
   };
-  std::vector<Star> stars(increments.size() + 1);  // The last one is for the halo.
+  std::vector<Star> stars(nodes.size());
+  const auto add = [&](uint32_t slot, float spoke, float other, float base) {
+    stars[slot] = {std::min(stars[slot].shortest, std::min(spoke, other)), stars[slot].link + base};
+  };
   for (size_t f = 0; f < mesh.faces(); ++f) {
-    const std::array corners = mesh.corners(f);
-    const std::array lengths = {mesh.length[mesh.sides[0][f]], mesh.length[mesh.sides[1][f]],
-                                mesh.length[mesh.sides[2][f]]};
-    for (size_t i = 0; i < 3; ++i) {
-      Star& star = stars[std::min<size_t>(corners[i], increments.size())];
-      star.shortest = std::min(star.shortest, std::min(lengths[i], lengths[(i + 2) % 3]));
-      star.link += lengths[(i + 1) % 3];
-    }
+    const auto [p, q, r] = mesh.corners(f);
+    const float pq = mesh.length[mesh.sides[0][f]];
+    const float qr = mesh.length[mesh.sides[1][f]];
+    const float pr = mesh.length[mesh.sides[2][f]];
+    add(p, pq, pr, qr);
+    add(q, pq, qr, pr);
+    add(r, qr, pr, pq);
   }
-  for (size_t slot = 0; slot < increments.size(); ++slot) {
+  for (size_t slot = 0; slot < owned; ++slot) {
     const float least = stars[slot].shortest - stars[slot].link;
-    if (least > 0) increments[slot] = std::max(increments[slot], least);
+    if (least > 0) nodes[slot].sum = std::max(nodes[slot].sum, least * nodes[slot].value);
   }
+}
+
+/// Tells the downwind neighbours of `slot` its distance, and appends those that wait for no other
+/// to `ready`. Returns the new end.
+uint32_t* pass_downwind(UpwindNode* nodes, const DownwindLink* links, uint32_t slot,
+                        double distance, uint32_t* ready) {
+  nodes[slot].value = distance;
+  const DownwindLink* end = links + nodes[slot + 1].first_link;
+  for (const DownwindLink* link = links + nodes[slot].first_link; link != end; ++link) {
+    UpwindNode& node = nodes[link->slot];
+    node.sum += link->weight * distance;
+    const double by_edge = distance + link->length;
+    node.bound = node.bound < by_edge ? node.bound : by_edge;
+    const uint32_t waits = --node.waits;
+    *ready = link->slot;  // Without a branch, which would be mispredicted half the time.
+    ready += waits == 0 ? 1 : 0;
+  }
+  return ready;
 }
 
 }  // namespace
 
-UpwindIncrements::UpwindIncrements(PagedStream& levels)
-    : levels_(levels), pages_(levels.field<float>([](const BlockInfo& block) {
-        return block.own_slots() + block.sources + block.beside_sources;
-      })) {}
+struct UpwindIntegral::Page {
+  static size_t bytes(const BlockInfo& info, size_t exports) {
+    return (info.slots() + 1) * sizeof(UpwindNode) + info.inner_edges * sizeof(DownwindLink) +
+           (size_t{info.sources} + info.beside_sources) * sizeof(NearSource) +
+           exports * sizeof(uint32_t);
+  }
 
-void UpwindIncrements::add(const FittedBlock& block) {
-  const BlockInfo& info = levels_.blocks[block.id];
-  const auto part = levels_.stencils.read(block.id);
-  const Stencil& stencil = part.stencil;
-  const auto page = pages_->write(block.id);
-  upwind_means(stencil, block.phi, values_by_entry(stencil, block.mesh, block.x, -1), page);
-  if (info.fan_rows > 0) raise_spike_tips(block.mesh, page.first(info.owned));
-  std::ranges::transform(find_source_edges(levels_, block.id, block.phi),
-                         page.begin() + stencil.own_slots(), &SourceEdge::length);
+  Page(const BlockInfo& info, std::span<std::byte> rest)
+      : nodes(take<UpwindNode>(rest, info.slots() + 1)),
+        links(take<DownwindLink>(rest, info.inner_edges)),
+        near(take<NearSource>(rest, size_t{info.sources} + info.beside_sources)),
+        exports(take<uint32_t>(rest, rest.size() / sizeof(uint32_t))) {}
+
+  template <class T>
+  static std::span<T> take(std::span<std::byte>& rest, size_t count) {
+    return {reinterpret_cast<T*>(std::exchange(rest, rest.subspan(count * sizeof(T))).data()),
+            count};
+  }
+
+  [[nodiscard]] Indices export_slots() const { return std::span<const uint32_t>(exports); }
+  /// An own vertex's distance, for the mail.
+  double operator[](size_t slot) const {
+    return nodes[slot].waits == 0 ? nodes[slot].value : kNoDistance;
+  }
+
+  std::span<UpwindNode> nodes;  // By slot, and one for the end of the links.
+  std::span<DownwindLink> links;
+  std::span<NearSource> near;
+  std::span<uint32_t> exports;
+};
+
+UpwindIntegral::UpwindIntegral(PagedStream& levels, const DistanceSink& sink)
+    : levels_(levels),
+      grant_(levels.scheduler.take(levels.blocks.count() * sizeof(Progress), "integration")),
+      progress_(levels.blocks.count()),
+      pages_(levels.scheduler.field<std::byte>([&blocks = levels.blocks](size_t b) {
+        return Page::bytes(blocks[b], blocks.graph().export_count(b, kVertices));
+      })),
+      mail_(levels.scheduler, kVertices, kNoDistance),
+      limit_(levels, sink) {
+  uint64_t seeds = 0;
+  for (PieceId b = 0; b < levels.blocks.count(); ++b) seeds += levels.blocks[b].sources;
+  several_sources_ = seeds > 1;
 }
 
-void integrate_upwind(PagedStream& levels, LogHeat& heat, UpwindIncrements& increments,
-                      const DistanceSink& sink) {
-  levels.scheduler.work().begin_stage("integrate", 2 * levels.blocks.count());
-  heat.mail.reset();
-  SlopeLimit limit(levels, sink);
-  DistanceRule rule(levels.blocks, heat, increments, limit);
-  UpwindPass(levels, *heat.phi, rule).run();
-  Wakes all;
-  for (PieceId b = 0; b < levels.blocks.count(); ++b)
-    all.add(b, levels.blocks[b].first_level * double{levels.blocks[b].mean_length});
-  limit.enforce(all);
+size_t UpwindIntegral::task_bytes(const BlockInfo& block) {
+  return Page::bytes(block, block.halo) + block.edges * sizeof(float);
+}
+
+void UpwindIntegral::add(const FittedBlock& block) {
+  const BlockInfo& info = levels_.blocks[block.id];
+  const LocalMesh& mesh = block.block.mesh;
+  const auto pinned = pages_->write(block.id);
+  const Page page(info, pinned);
+  UpwindNode* const nodes = page.nodes.data();
+  std::vector<float> weights = block.block.weights();
+  for_each_directed_edge(block, [&](size_t e, uint32_t up, uint32_t down, float rise) {
+    const float slope = weights[e] * rise;
+    weights[e] = std::abs(slope);
+    nodes[down].sum += double{slope} * block.x[e];
+    nodes[down].value += std::abs(slope);
+    ++nodes[down].waits;
+    ++nodes[up].first_link;
+  });
+  uint32_t end = 0;
+  for (UpwindNode& node : page.nodes) {
+    node.first_link = end += node.first_link;
+    node.bound = kIdle;
+  }
+  for_each_directed_edge(block, [&](size_t e, uint32_t up, uint32_t down, float /*rise*/) {
+    page.links[--nodes[up].first_link] = {down, weights[e], mesh.length[e]};
+  });
+  for (UpwindNode& node : page.nodes.subspan(info.owned)) {
+    node.value = kNoDistance;
+    ++node.waits;
+  }
+  if (info.fan_rows > 0) raise_spike_tips(mesh, page.nodes, info.owned);
+
+  for (size_t slot = 0; const SourceEdge& way : find_source_edges(levels_, block.id, block.phi)) {
+    page.near[slot] = {way.length, block.phi[slot]};
+    ++slot;
+  }
+  for (size_t i = 0; i < page.exports.size(); ++i) page.exports[i] = block.block.vertex_exports[i];
+  progress_[block.id] = {info.owned, block.phi[0], Progress::kAdded};
+  levels_.ids.prefetch(block.id);
+}
+
+void UpwindIntegral::catch_up() {
+  Wakes fresh;
+  for (PieceId b = 0; b < progress_.size(); ++b) {
+    if (progress_[b].phase != Progress::kAdded) continue;
+    progress_[b].phase = Progress::kWoken;
+    fresh.add(b, progress_[b].key);
+  }
+  if (!fresh.all().empty()) levels_.scheduler.advance(*this, fresh);
+}
+
+void UpwindIntegral::finish() {
+  levels_.scheduler.work().begin_stage("integrate", progress_.size());
+  catch_up();
+  if (std::ranges::any_of(progress_, [](const Progress& block) { return block.left > 0; })) {
+    throw Error("the solve did not converge: some vertices have no way back to a source");
+  }
+  limit_.enforce();
+}
+
+double UpwindIntegral::stride(PieceId b) const {
+  return kIntegrationStrideEdges * levels_.blocks[b].mean_length;
+}
+
+Wakes UpwindIntegral::visit(PieceId b, double /*horizon*/) {
+  Wakes wakes;
+  {
+    const auto pinned = pages_->write(b);
+    const Page page(levels_.blocks[b], pinned);
+    wakes = settle(b, page);
+    if (progress_[b].left > 0) return wakes;
+    hand_over(b, page);
+  }
+  pages_->release(b);
+  return wakes;
+}
+
+/// Gives a distance to every vertex of the block that can have one.
+Wakes UpwindIntegral::settle(PieceId b, const Page& page) {
+  const BlockInfo& info = levels_.blocks[b];
+  UpwindNode* const nodes = page.nodes.data();
+  const DownwindLink* const links = page.links.data();
+  thread_local std::vector<uint32_t> queue;  // Most visits are too short to pay for a new one.
+  if (queue.size() <= info.owned) queue.resize(info.owned + 1);
+  uint32_t* end = queue.data();
+
+  if (std::exchange(progress_[b].phase, Progress::kStarted) != Progress::kStarted) {
+    for (uint32_t slot = 0; slot < info.sources; ++slot) {
+      if (nodes[slot].waits == 0) *end++ = slot;
+    }
+  }
+  mail_.receive_changes(b, [&](uint32_t offset, std::span<const double> halo) {
+    for (uint32_t slot = info.own_slots() + offset; const double distance : halo) {
+      if (distance >= 0 && nodes[slot].value < 0)
+        end = pass_downwind(nodes, links, slot, distance, end);
+      ++slot;
+    }
+  });
+  for (const uint32_t* next = queue.data(); next != end; ++next) {
+    const UpwindNode& node = nodes[*next];
+    double distance = std::max(0.0, node.sum / node.value);
+    if (*next < page.near.size()) {
+      // Beside a lone source the estimate alone can be a quarter too short, and φ too long.
+      const auto [direct, phi] = page.near[*next];
+      const bool shorter =
+          node.value > 0 && std::max<double>(distance, phi) < kClearlyShorter * direct;
+      if (!several_sources_ || !shorter) distance = direct;
+    }
+    end = pass_downwind(nodes, links, *next, std::min(distance, node.bound), end);
+  }
+
+  Wakes wakes;
+  if (end == queue.data()) return wakes;
+  progress_[b].left -= end - queue.data();
+  mail_.send(b, page.export_slots(), page, [&](PieceId neighbour, uint32_t slot, double /*sent*/) {
+    if (progress_[neighbour].left > 0) wakes.add(neighbour, nodes[slot].value);
+  });
+  return wakes;
+}
+
+/// Each edge is checked here in the block of its downwind end, which knows the distances of both.
+void UpwindIntegral::hand_over(PieceId b, const Page& page) {
+  const BlockInfo& info = levels_.blocks[b];
+  std::vector<double> distances(info.slots());
+  std::ranges::transform(page.nodes.first(info.slots()), distances.begin(), &UpwindNode::value);
+  std::vector<double> lows = distances;  // Infinite in the halo, whose edges others check.
+  std::fill(lows.begin() + info.owned, lows.end(), kIdle);
+  // Without a branch per vertex: each link's upwind end is the last whose links have begun.
+  std::vector<uint32_t> upwind(page.links.size() + 1);
+  for (uint32_t slot = 0; slot < distances.size(); ++slot)
+    upwind[page.nodes[slot].first_link] = slot;
+  uint32_t slot = 0;
+  for (size_t i = 0; i < page.links.size(); ++i) {
+    slot = std::max(slot, upwind[i]);
+    const DownwindLink& link = page.links[i];
+    if (SlopeLimit::exceeds(distances[slot], lows[link.slot] + link.length)) {
+      limit_.suspect(b, slot);
+    }
+  }
+  limit_.add(b, page.export_slots(), std::span(distances).first(info.owned));
 }
 
 }  // namespace isofront

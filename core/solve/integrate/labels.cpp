@@ -66,13 +66,11 @@ class LabelRule {
     };
   }
 
-  void finish(PieceId b, const Indices& /*exports*/, std::span<const Origin> origins) const {
+  void finish(PieceId b, std::span<const Origin> origins) const {
     std::vector<int32_t> labels(levels_.blocks[b].owned);
     std::ranges::transform(origins.first(labels.size()), labels.begin(), &Origin::first);
     sink_(levels_.ids.read(b).ids, labels);
   }
-
-  static std::vector<io::ScratchPages*> pages() { return {}; }
 
  private:
   PagedStream& levels_;

@@ -19,10 +19,11 @@ class SlopeLimit::Lowering final : public FrontStage {
     Wakes wakes;
     std::vector<uint32_t> lowered;
     std::vector<uint8_t> wakes_neighbour(info.owned);
-    lower(levels_.meshes.read(b).mesh, info, distances, lowered, wakes_neighbour);
+    const auto part = levels_.meshes.read(b);
+    lower(part.mesh, info, distances, lowered, wakes_neighbour);
     if (lowered.empty()) return wakes;
 
-    limit_.mail_.send(b, levels_.stencils.read(b).exports, distances,
+    limit_.mail_.send(b, part.vertex_exports, distances,
                       [&](PieceId neighbour, uint32_t slot, float /*sent*/) {
                         if (wakes_neighbour[slot] != 0) wakes.add(neighbour, distances[slot]);
                       });
@@ -43,7 +44,11 @@ class SlopeLimit::Lowering final : public FrontStage {
   [[nodiscard]] size_t footprint(PieceId b) const override {
     return levels_.meshes.footprint(b) + limit_.distances_->footprint(b);
   }
-  void prefetch(PieceId /*b*/) override {}  // A suspect's neighbours are seldom needed.
+  void prefetch(PieceId b) override {
+    if (!limit_.suspects_[b]) return;
+    levels_.meshes.prefetch(b);
+    limit_.distances_->prefetch(b);
+  }
 
  private:
   /// About the width of a block.
@@ -55,8 +60,9 @@ class SlopeLimit::Lowering final : public FrontStage {
                     std::vector<uint32_t>& lowered, std::span<uint8_t> wakes_neighbour) {
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     const auto offer = [&](uint32_t near, uint32_t far, float length) {
-      const float bound = distances[near] + length;
-      if (!exceeds(distances[far], bound)) return;
+      // Rounded up, or else a long chain of edges would drift down.
+      const float bound = (distances[near] + length) * (1 + 0x1p-23F);
+      if (distances[far] <= bound) return;
       if (far >= info.owned) {
         if (near < info.owned) wakes_neighbour[near] = 1;
         return;
@@ -89,23 +95,43 @@ class SlopeLimit::Lowering final : public FrontStage {
 SlopeLimit::SlopeLimit(PagedStream& levels, const DistanceSink& sink)
     : levels_(levels),
       sink_(sink),
+      grant_(levels.scheduler.take(levels.blocks.count() * (1 + sizeof(float)), "integration")),
+      suspects_(levels.blocks.count()),
+      keys_(levels.blocks.count()),
       distances_(levels.field<float>([](const BlockInfo& block) { return block.slots(); })),
       mail_(levels.scheduler, kVertices, -1.0F) {}
 
+void SlopeLimit::suspect(PieceId b, uint32_t slot) {
+  const PieceGraph& graph = levels_.blocks.graph();
+  PieceId owner = b;
+  size_t end = levels_.blocks[b].own_slots();
+  for (const Interface& interface : graph.interfaces(b)) {
+    if (slot < end) break;
+    owner = interface.neighbour;
+    end += graph.exports(owner, b, kVertices).size();
+  }
+  suspects_[owner] = true;
+}
+
 void SlopeLimit::add(PieceId b, const Indices& exports, std::span<const double> distances) {
-  const auto own = distances.first(levels_.blocks[b].owned);
   {
     const auto kept = distances_->write(b);
-    std::ranges::transform(own, kept.begin(), [](double d) { return static_cast<float>(d); });
+    std::ranges::transform(distances, kept.begin(), [](double d) { return static_cast<float>(d); });
+    keys_[b] = kept[0];
     mail_.send(b, exports, kept);
   }
   distances_->retire(b);
-  sink_(levels_.ids.read(b).ids, own);
+  sink_(levels_.ids.read(b).ids, distances);
+  levels_.ids.drop(b);
 }
 
-void SlopeLimit::enforce(const Wakes& suspects) {
+void SlopeLimit::enforce() {
+  Wakes wakes;
+  for (PieceId b = 0; b < keys_.size(); ++b) {
+    if (suspects_[b]) wakes.add(b, keys_[b]);
+  }
   Lowering lowering(*this);
-  levels_.scheduler.advance(lowering, suspects);
+  levels_.scheduler.advance(lowering, wakes);
 }
 
 }  // namespace isofront

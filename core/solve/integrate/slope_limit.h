@@ -1,6 +1,8 @@
 // The triangle inequality along edges: no vertex is farther than a neighbour plus their edge.
 #pragma once
 
+#include <atomic>
+
 #include "core/stream/paged_stream.h"
 
 namespace isofront {
@@ -18,17 +20,22 @@ class SlopeLimit {
   /// Whether `distance` exceeds `bound` by more than the rounding of floats.
   static bool exceeds(double distance, double bound) { return distance * (1 - 0x1p-22) > bound; }
 
-  /// Takes a finished block's distances by slot, and hands the own ones to the sink. `exports` are
-  /// the block's. Thread-safe for different blocks.
+  /// Notes that the vertex in a `slot` of block `b` breaks the inequality. Thread-safe.
+  void suspect(PieceId b, uint32_t slot);
+  /// Takes a finished block's own distances, and hands them to the sink. `exports` are the block's.
+  /// Thread-safe for different blocks.
   void add(PieceId b, const Indices& exports, std::span<const double> distances);
-  /// Lowers the vertices of the `suspects`, and those of other blocks that follow from them.
-  void enforce(const Wakes& suspects);
+  /// Lowers the suspects, and the vertices that follow from them.
+  void enforce();
 
  private:
   class Lowering;
 
   PagedStream& levels_;
   const DistanceSink& sink_;
+  io::Grant grant_;
+  std::vector<std::atomic<bool>> suspects_;  // By block.
+  std::vector<float> keys_;                  // By block: about its least distance.
   Field<float> distances_;
   Mailboxes<float> mail_;
 };

@@ -8,7 +8,7 @@ constexpr double kUnknown = std::numeric_limits<double>::infinity();
 }
 
 /// The key is a block's first level, so the front follows the stream. A branch may pass to and fro
-/// between the blocks of one band, which are then visited again.
+/// between blocks with the same levels, which are then visited again.
 class TreeIntegral::Descent final : public FrontStage {
  public:
   Descent(PagedStream& levels, io::PagedField<Step>& steps, const DistanceSink& sink)
@@ -32,7 +32,7 @@ class TreeIntegral::Descent final : public FrontStage {
   }
 
   [[nodiscard]] double stride(PieceId /*b*/) const override {
-    return levels_.scheduler.work().granularity().band_levels;
+    return levels_.scheduler.work().granularity().patch_width();
   }
   [[nodiscard]] size_t footprint(PieceId b) const override {
     return levels_.stencils.footprint(b) + steps_.footprint(b) + distances_->footprint(b);

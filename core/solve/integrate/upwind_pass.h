@@ -16,8 +16,7 @@ namespace isofront {
 ///   Mean                          add(weight, value) takes each neighbour; the weight is in
 ///                                 proportion to w·(φ(v) − φ(j)), and 0 unless j is upwind
 ///   open(block, phi, values)      returns a function (slot, Mean) → Value
-///   finish(block, exports, values)  takes a finished block's values, from any thread
-///   pages()                       the fields that the rule consumes, block by block
+///   finish(block, values)         takes a finished block's values, from any thread
 template <class Rule>
 class UpwindPass final : public FrontStage {
  public:
@@ -30,10 +29,7 @@ class UpwindPass final : public FrontStage {
         rule_(rule),
         values_(levels.field<Value>([](const BlockInfo& block) { return block.slots(); })),
         waits_(levels.field<int32_t>([](const BlockInfo& block) { return block.slots(); })),
-        mail_(levels.scheduler, kVertices, Rule::kUnknown),
-        consumed_(rule.pages()) {
-    consumed_.push_back(values_.get());
-    consumed_.push_back(waits_.get());
+        mail_(levels.scheduler, kVertices, Rule::kUnknown) {
     for (PieceId b = 0; b < levels.blocks.count(); ++b) left_.push_back(levels.blocks[b].owned);
   }
 
@@ -47,9 +43,10 @@ class UpwindPass final : public FrontStage {
   Wakes visit(PieceId b, double /*horizon*/) override {
     Wakes wakes = settle(b);
     if (left_[b] > 0) return wakes;
-    rule_.finish(b, levels_.stencils.read(b).exports, values_->read(b));
+    rule_.finish(b, values_->read(b));
     levels_.stencils.retire(b);
-    for (io::ScratchPages* pages : consumed_) pages->release(b);
+    values_->release(b);
+    waits_->release(b);
     return wakes;
   }
 
@@ -57,19 +54,13 @@ class UpwindPass final : public FrontStage {
     return kStrideEdges * levels_.blocks[b].mean_length;
   }
   [[nodiscard]] size_t footprint(PieceId b) const override {
-    size_t bytes = levels_.stencils.footprint(b) + phi_.footprint(b);
-    for (const io::ScratchPages* pages : consumed_) {
-      if (pages != &phi_) bytes += pages->footprint(b);
-    }
-    return bytes;
+    return levels_.stencils.footprint(b) + phi_.footprint(b) + values_->footprint(b) +
+           waits_->footprint(b);
   }
   void prefetch(PieceId b) override {
     levels_.stencils.prefetch(b);
     levels_.ids.prefetch(b);
     phi_.prefetch(b);
-    for (io::ScratchPages* pages : consumed_) {
-      if (pages != &phi_) pages->prefetch(b);
-    }
   }
   void load(PieceId b) override { (void)levels_.stencils.read(b); }
   [[nodiscard]] bool visits_commute() const override { return true; }
@@ -141,7 +132,7 @@ class UpwindPass final : public FrontStage {
   template <class Index, class ValueOf>
   static size_t drain(const Stencil& stencil, const Index* neighbours, std::span<const float> phi,
                       std::span<Value> values, Ready ready, const ValueOf& value_of) {
-    const float* weights = stencil.weights.data();
+    const BFloat16* weights = stencil.weights.data();
     for (size_t head = 0; head < ready.count; ++head) {
       const uint32_t slot = ready.slots[head];
       const float here = phi[slot];
@@ -164,7 +155,6 @@ class UpwindPass final : public FrontStage {
   Field<Value> values_;
   Field<int32_t> waits_;
   Mailboxes<Value> mail_;
-  std::vector<io::ScratchPages*> consumed_;
   std::vector<uint32_t> left_;  // By block: its vertices without a value.
 };
 

@@ -6,6 +6,7 @@
 
 #include "bench/kernels/sample_block.h"
 #include "bench/kernels/scalar_kernels.h"
+#include "core/kernels/cotan_weights.h"
 #include "core/kernels/edge_kernels.h"
 
 namespace isofront::bench {
@@ -145,25 +146,43 @@ TEST_P(Kernels, GradientNormsAndAdmmSteps) {
   }
 }
 
-TEST_P(Kernels, UpwindMeansAndCounts) {
-  std::vector<float> means(stencil.own_slots());
+TEST_P(Kernels, UpwindCounts) {
   std::vector<int32_t> counts(stencil.own_slots());
-  upwind_means(stencil, block.phi, block.lengths, means);
   count_upwind(stencil, block.phi, counts);
   for (uint32_t v = 0; v < stencil.own_slots(); ++v) {
-    double sum = 0;
-    double total = 0;
     int32_t count = 0;
     for (size_t e = stencil.first_entry(v); e < stencil.end_entry(v); e += kTile) {
-      const double drop = block.phi[v] - block.phi[stencil.neighbours[e]];
-      if (drop <= 0) continue;
-      sum += stencil.weights[e] * drop * block.lengths[e];
-      total += stencil.weights[e] * drop;
-      ++count;
+      count += block.phi[stencil.neighbours[e]] < block.phi[v] ? 1 : 0;
     }
     ASSERT_EQ(counts[v], count);
-    ASSERT_NEAR(means[v], count == 0 ? 0 : sum / total, 1e-4);
   }
+}
+
+TEST_P(Kernels, CotanWeightsHoldOnNeedles) {
+  std::vector<double> expected(mesh.edges());
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    for (size_t i = 0; i < 3; ++i) {
+      const double a = mesh.length[mesh.sides[i][f]];
+      const double b = mesh.length[mesh.sides[(i + 1) % 3][f]];
+      const double c = mesh.length[mesh.sides[(i + 2) % 3][f]];
+      expected[mesh.sides[i][f]] +=
+          0.5 / std::tan(std::acos((b * b + c * c - a * a) / (2 * b * c)));
+    }
+  }
+  const std::vector<float> weights = cotan_weights(mesh);
+  for (size_t e = 0; e < weights.size(); ++e) {
+    ASSERT_NEAR(weights[e], std::max(expected[e], 0.0), 1e-4 * (1 + std::abs(expected[e]))) << e;
+  }
+}
+
+TEST_P(Kernels, HubWaitsForASweepThatTakesItsRows) {
+  SampleHeat heat(block);
+  ASSERT_GT(stencil.row_starts[1], 20);
+  EXPECT_EQ(sweep_heat(stencil, block.fans, SampleHeat::kParameters, heat.state(), 0, 20),
+            stencil.own_tiles - 1);
+  EXPECT_EQ(heat.due[0], 0);
+  settle_heat(stencil, block.fans, SampleHeat::kParameters, heat.state(), 30, 5);
+  EXPECT_GT(range_of(heat.due).least, 30);
 }
 
 }  // namespace

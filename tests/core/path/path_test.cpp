@@ -29,7 +29,7 @@ constexpr uint32_t kOppositeCorner = kPathSide * kPathSide - 1;
 
 /// The working set holds a few of these, but more than the one or two of `kTiny`, which makes a
 /// walk slow.
-constexpr Granularity kSmallPatches{256, 8, 128, io::kMiB};
+constexpr Granularity kSmallPatches{256, io::kMiB};
 
 Mesh path_grid(Diagonal diagonal = Diagonal::kRising) {
   return grid(kPathSide, kPathSide, diagonal);

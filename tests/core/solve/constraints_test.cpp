@@ -19,7 +19,7 @@ constexpr uint32_t kRingSize = 16;
 constexpr uint32_t kRings = 10;
 constexpr double kTurn = 2 * std::numbers::pi;
 /// A dozen blocks of the meshes here.
-constexpr Granularity kPieces{48, 3, 16};
+constexpr Granularity kPieces{48};
 
 /// The vertices are numbered like a cylinder's, and ring 0 follows the last.
 Mesh torus(uint32_t around = kRingSize, uint32_t rings = kRings) {

@@ -21,8 +21,8 @@ using testing::ThrowsMessage;
 
 /// Of a 36 × 36 grid, the first working set holds about ten sweeps, `kTiny`'s one, and the second
 /// none.
-constexpr Granularity kFewSweeps{256, 2, 16, 512 * io::kKiB};
-constexpr Granularity kNoSweep{128, 8, 32, 32 * io::kKiB};
+constexpr Granularity kFewSweeps{256, 512 * io::kKiB};
+constexpr Granularity kNoSweep{128, 32 * io::kKiB};
 
 Mesh bumpy_grid(uint32_t side) {
   return moved(jittered_grid(side, 0.1, 1), [](auto& p) {

@@ -46,17 +46,15 @@ TEST(LevelStream, HoldsEveryVertexOnceInBreadthFirstOrder) {
   EXPECT_EQ(stream.summary().levels, sets.size());
   EXPECT_EQ(stream.summary().widest_level,
             std::ranges::max(sets, {}, [](auto& set) { return set.size(); }).size());
-  io::Pager pager(streamed.work.budget());
-  auto ids = stream.file_ids(pager);
+  const Seeds seeds(*streamed.cache.store, stream.sources(), {}, streamed.work.budget());
+  PagedStream levels(stream, seeds, solve_task_bytes(stream), streamed.work);
   std::vector<int> seen(level.size());
-  uint32_t deepest = 0;
   for (PieceId b = 0; b < stream.count(); ++b) {
-    const auto block = ids.read(b);
+    const auto block = levels.ids.read(b);
     const auto level_of = [&](FileId id) { return level[static_cast<uint32_t>(id)]; };
     EXPECT_TRUE(std::ranges::is_sorted(block.ids, {}, level_of));
     EXPECT_EQ(stream[b].first_level, level_of(block.ids.front()));
-    EXPECT_GT(stream[b].first_level + 2 * kTiny.band_levels, deepest);  // Bands only move outwards.
-    deepest = std::max(deepest, level_of(block.ids.back()));
+    EXPECT_GE(stream[b].first_level, stream[std::max(b, 1U) - 1].first_level);
     for (const FileId id : block.ids) ++seen[static_cast<uint32_t>(id)];
   }
   EXPECT_THAT(seen, testing::Each(1));
@@ -167,10 +165,10 @@ TEST_P(StreamedAdmm, InOneSkewedPassEqualsIteratingInMemory) {
     const std::lock_guard lock(mutex);
     for (uint32_t slot = 0; slot < own.ids.size(); ++slot) phi[id(slot)] = block.phi[slot];
     for (size_t e = 0; e < block.x.size(); ++e) {
-      if (std::max(block.mesh.from[e], block.mesh.to[e]) >= own.ids.size()) continue;
+      if (std::max(block.block.mesh.from[e], block.block.mesh.to[e]) >= own.ids.size()) continue;
       const double value = block.x[e] * streamed.cache.store->summary().unit;
-      x[{id(block.mesh.from[e]), id(block.mesh.to[e])}] = value;
-      x[{id(block.mesh.to[e]), id(block.mesh.from[e])}] = -value;
+      x[{id(block.block.mesh.from[e]), id(block.block.mesh.to[e])}] = value;
+      x[{id(block.block.mesh.to[e]), id(block.block.mesh.from[e])}] = -value;
     }
   });
 
