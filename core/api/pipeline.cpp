@@ -46,9 +46,12 @@ std::unique_ptr<MeshStore> store_mesh(const MeshInput& mesh, const Sources& sour
                                       const std::function<Forecast(uint64_t)>& forecast) {
   check_options(options);
   const bool one_disk = io::same_disk(directory, work.scratch().directory);
-  const uint64_t cache_disk = kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex);
+  const uint64_t most_disk =
+      options.compression == Compression::kZstd ? kPackedDiskPerVertex : kDiskPerVertex;
+  const uint64_t cache_disk =
+      std::min(most_disk, kStoreDiskPerVertex + (sources.empty() ? 0 : kStreamDiskPerVertex));
   const uint64_t scratch_disk =
-      one_disk ? std::min(kDiskPerVertex, cache_disk + kBuildDiskPerVertex) : kBuildDiskPerVertex;
+      one_disk ? std::min(most_disk, cache_disk + kBuildDiskPerVertex) : kBuildDiskPerVertex;
 
   work.begin_stage("read");
   SpilledMesh spilled = ingest_mesh(mesh, options.weld, work, scratch_disk, options.z_scale);

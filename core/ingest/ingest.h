@@ -28,8 +28,9 @@ struct SpilledMesh {
   io::MeshMetadata metadata;
 };
 
-/// The most disk that a cache and its scratch files take together.
-inline constexpr uint64_t kDiskPerVertex = 200;
+/// The most disk that a cache and its scratch files take together, and the same with compression.
+inline constexpr uint64_t kDiskPerVertex = 128;
+inline constexpr uint64_t kPackedDiskPerVertex = 72;
 
 /// A mesh file, or arrays.
 using MeshInput = std::variant<io::Path, MeshView>;

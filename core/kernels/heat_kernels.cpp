@@ -8,6 +8,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/kernels/heat_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -106,6 +107,7 @@ HWY_INLINE void relax(const Stencil& stencil, const HeatState& state, float shar
   Tile least;
   least.fill(hn::Set(d, kCold));
   for (size_t row = 0; row < rows; ++row) {
+    hwy::Prefetch(&stencil.weights[first + row * kTile]);
     for (size_t v = 0; v < least.size(); ++v) {
       const Floats value = neighbours(row, v);
       kept[row % kKeptRows][v] = value;

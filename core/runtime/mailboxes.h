@@ -47,8 +47,16 @@ class Mailboxes {
   }
 
   /// Sends `values[exports[i]]`. `on_change(neighbour, index, old)` sees each value that is new.
-  template <class Values, class OnChange>
-  void send(PieceId piece, const io::Indices& exports, const Values& values, OnChange on_change) {
+  template <class OnChange>
+  void send(PieceId piece, const io::Indices& exports, std::span<const T> values,
+            OnChange on_change) {
+    send_some(
+        piece, exports, [values](uint32_t i) { return &values[i]; }, on_change);
+  }
+
+  /// The same for the values that `find(exports[i])` points to. Null leaves one as it was.
+  template <class Find, class OnChange>
+  void send_some(PieceId piece, const io::Indices& exports, Find find, OnChange on_change) {
     const bool first = !outboxes_->exists(piece);
     const auto outbox = outboxes_->write(piece);
     if (first && unsent_) std::fill(outbox.begin(), outbox.end(), *unsent_);
@@ -56,9 +64,9 @@ class Mailboxes {
     for (const Interface& interface : graph_.interfaces(piece)) {
       bool changed = false;
       for (; i < interface.ends[element_]; ++i) {
-        const T value = values[exports[i]];
-        if (unsent_ && value == outbox[i]) continue;
-        on_change(interface.neighbour, exports[i], std::exchange(outbox[i], value));
+        const T* value = find(exports[i]);
+        if (value == nullptr || (unsent_ && *value == outbox[i])) continue;
+        on_change(interface.neighbour, exports[i], std::exchange(outbox[i], *value));
         changed = true;
       }
       if (changed) changed_[graph_.interface_index(piece, interface.neighbour)] = 1;

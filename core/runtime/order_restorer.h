@@ -37,6 +37,7 @@ class OrderRestorer {
   /// Fills `values` with a slice, once. A vertex that was never added gets `absent`.
   void load(size_t slice, std::span<T> values, const T& absent) {
     std::ranges::fill(values, absent);
+    buckets_.shrink_as_drained();
     buckets_.prefetch(slice + 1);
     buckets_.drain(slice, [&](std::span<const Record> run) {
       for (const Record& record : run) values[record.place] = record.value;

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <ranges>
 
 #include "core/geometry/group_by.h"
+#include "core/store/inner_mesh.h"
 #include "core/store/patch_file.h"
 
 namespace isofront {
@@ -13,8 +15,10 @@ namespace {
 /// Shares of the budget: for the buckets of interface faces, and for one bucket's content.
 constexpr double kBucketShare = 0.1;
 constexpr double kGroupShare = 0.15;
-/// What assembling a patch allocates.
-constexpr size_t kTaskBytesPerFace = 160;
+/// What assembling a patch allocates: per interface face, per byte of its inner mesh, and per
+/// vertex.
+constexpr size_t kTaskBytesPerFace = 200;
+constexpr size_t kTaskBytesPerInnerByte = 6;
 constexpr size_t kTaskBytesPerVertex = 16;
 
 struct RoutedFace {
@@ -47,6 +51,7 @@ class Ranks {
     if (rank < below_) return owned_ + rank;
     return rank - below_ < owned_ ? rank - below_ : rank;
   }
+  [[nodiscard]] uint32_t first_own() const { return below_; }
   [[nodiscard]] uint32_t store_id(uint32_t local) const {
     return local < owned_ ? first_ + local : halo_[local - owned_];
   }
@@ -106,8 +111,13 @@ std::unique_ptr<RankedSide[]> sort_sides(std::span<const FinishedFace> faces, co
   return sorted;
 }
 
+/// A patch's interface faces, over ranks.
+struct InterfaceMesh : LocalMeshData {
+  std::vector<uint32_t> serials;  ///< By edge.
+};
+
 /// Sorts all sides by their ends and kinds, and makes an edge of each run of equal ones.
-LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
+InterfaceMesh find_edges(std::span<const FinishedFace> faces, const Ranks& ranks) {
   std::vector<SideKind> kinds(3 * faces.size());
   const auto storage = sort_sides(faces, ranks, kinds);
   const std::span sides(storage.get(), kinds.size());
@@ -115,7 +125,7 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
   const auto key = [&](const RankedSide& side) { return std::pair(ends(side), kinds[side.place]); };
 
   // Without branches: a side begins a new edge half the time.
-  LocalMeshData mesh;
+  InterfaceMesh mesh;
   for (auto& side : mesh.sides) side.resize(faces.size());
   std::vector<uint32_t> firsts(sides.size() + 1);  // By edge: its first side.
   uint32_t edges = 0;
@@ -145,14 +155,104 @@ LocalMeshData find_edges(std::span<const FinishedFace> faces, const Ranks& ranks
   mesh.from.resize(edges);
   mesh.to.resize(edges);
   mesh.length.resize(edges);
+  mesh.serials.resize(edges);
   for (uint32_t e = 0; e < edges; ++e) {
     const RankedSide& side = sides[firsts[e]];
-    mesh.from[e] = ranks.local(side.from);
-    mesh.to[e] = ranks.local(side.to);
-    mesh.length[e] = kinds[side.place].first;
+    mesh.from[e] = side.from;
+    mesh.to[e] = side.to;
+    std::tie(mesh.length[e], mesh.serials[e]) = kinds[side.place];
   }
   return mesh;
 }
+
+/// Merges the sorted edges of a patch's inner mesh with those of its interface faces.
+class MeshMerger {
+ public:
+  MeshMerger(const InnerMesh& inner, const InterfaceMesh& outer, const Ranks& ranks)
+      : inner_(inner), outer_(outer), ranks_(ranks), inner_numbers_(inner.mesh.edges()) {}
+
+  LocalMeshData merge() && {
+    const size_t most = inner_.mesh.edges() + outer_.length.size();
+    mesh_.from.resize(most);
+    mesh_.to.resize(most);
+    mesh_.length.resize(most);
+    std::vector<uint32_t> outer_numbers(outer_.length.size());
+    for (size_t e = 0; e < outer_numbers.size(); ++e) outer_numbers[e] = add_outer(e);
+    add_inner_up_to(inner_.mesh.edges());
+    mesh_.from.resize(edges_);
+    mesh_.to.resize(edges_);
+    mesh_.length.resize(edges_);
+    for (size_t i = 0; i < 3; ++i) {
+      const Indices side = inner_.mesh.sides[i];
+      mesh_.sides[i].resize(side.size() + outer_.sides[i].size());
+      uint32_t* next = mesh_.sides[i].data();
+      for (size_t f = 0; f < side.size(); ++f) *next++ = inner_numbers_[side[f]];
+      for (const uint32_t e : outer_.sides[i]) *next++ = outer_numbers[e];
+    }
+    return std::move(mesh_);
+  }
+
+ private:
+  [[nodiscard]] std::tuple<uint32_t, uint32_t, float> key_of_inner(size_t e) const {
+    const LocalMesh& mesh = inner_.mesh;
+    return {ranks_.first_own() + mesh.from[e], ranks_.first_own() + mesh.to[e], mesh.length[e]};
+  }
+
+  /// The first number from `begin` to `end` that is not `before`.
+  template <class Before>
+  static size_t search(size_t begin, size_t end, Before before) {
+    const auto numbers = std::views::iota(begin, end);
+    return begin + (std::ranges::partition_point(numbers, before) - numbers.begin());
+  }
+
+  /// Empty for an inner edge that no interface face has.
+  [[nodiscard]] std::optional<uint32_t> shared_serial(size_t e) const {
+    const Indices& shared = inner_.shared_edges;
+    const size_t i = search(0, shared.size(), [&](size_t k) { return shared[k] < e; });
+    if (i == shared.size() || shared[i] != e) return {};
+    return inner_.serials[i];
+  }
+
+  void add_inner_up_to(size_t end) {
+    const LocalMesh mesh = inner_.mesh;
+    const size_t shift = edges_ - next_inner_;
+    for (size_t e = next_inner_; e < end; ++e) {
+      mesh_.from[e + shift] = mesh.from[e];
+      mesh_.to[e + shift] = mesh.to[e];
+      mesh_.length[e + shift] = mesh.length[e];
+      inner_numbers_[e] = e + shift;
+    }
+    edges_ = end + shift;
+    next_inner_ = end;
+  }
+
+  /// Adds an edge of the interface faces after the inner ones before it, and returns its number.
+  uint32_t add_outer(size_t e) {
+    const std::tuple key(outer_.from[e], outer_.to[e], outer_.length[e]);
+    const size_t count = inner_.mesh.edges();
+    if (next_inner_ < count && key_of_inner(next_inner_) < key) {
+      add_inner_up_to(search(next_inner_, count, [&](size_t i) { return key_of_inner(i) < key; }));
+    }
+    while (next_inner_ < count && key_of_inner(next_inner_) == key) {
+      const std::optional serial = shared_serial(next_inner_);
+      if (serial > outer_.serials[e]) break;
+      add_inner_up_to(next_inner_ + 1);
+      if (serial == outer_.serials[e]) return edges_ - 1;
+    }
+    mesh_.from[edges_] = ranks_.local(outer_.from[e]);
+    mesh_.to[edges_] = ranks_.local(outer_.to[e]);
+    mesh_.length[edges_] = outer_.length[e];
+    return edges_++;
+  }
+
+  const InnerMesh& inner_;
+  const InterfaceMesh& outer_;
+  const Ranks& ranks_;
+  std::vector<uint32_t> inner_numbers_;
+  LocalMeshData mesh_;
+  size_t next_inner_ = 0;
+  size_t edges_ = 0;
+};
 
 struct AssembledPatch {
   io::PackedBlock block;
@@ -184,16 +284,17 @@ void count_oddities(const LocalMeshData& mesh, uint32_t p, uint32_t first_id,
   patch.unused = std::count(used.begin(), used.begin() + patch.info.owned, 0);
 }
 
-AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<FinishedFace> faces,
-                        bool hidden, bool compress) {
+AssembledPatch assemble(const Partition& patches, uint32_t p, const InnerMesh& inner_mesh,
+                        std::vector<FinishedFace> faces, bool hidden, bool compress) {
   const uint32_t owned = patches.size(p);
   const Ranks ranks(patches.first(p), owned, faces);
-  const LocalMeshData mesh = find_edges(faces, ranks);
+  const LocalMeshData mesh = MeshMerger(inner_mesh, find_edges(faces, ranks), ranks).merge();
 
   ExportCollector collector;
   for (size_t e = 0; e < mesh.length.size(); ++e) {
-    const auto [inner, outer] = std::minmax(mesh.from[e], mesh.to[e]);
-    if (inner < owned && outer >= owned) {
+    const uint32_t inner = std::min(mesh.from[e], mesh.to[e]);
+    const uint32_t outer = std::max(mesh.from[e], mesh.to[e]);
+    if (outer >= owned && inner < owned) {
       collector.add(kVertices, patches.find(ranks.store_id(outer)), inner);
     }
   }
@@ -201,7 +302,7 @@ AssembledPatch assemble(const Partition& patches, uint32_t p, std::vector<Finish
 
   AssembledPatch patch;
   patch.info = {owned, ranks.count() - owned, static_cast<uint32_t>(mesh.length.size()),
-                static_cast<uint32_t>(faces.size())};
+                static_cast<uint32_t>(mesh.sides[0].size())};
   patch.interfaces = std::move(exports.interfaces);
   if (!hidden) count_oddities(mesh, p, patches.first(p), patch);
   faces = {};
@@ -269,27 +370,28 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
     const Groups interface_faces =
         group_by(first_numbers(distributed.size()), groups.size(g),
                  [&](uint32_t i) { return distributed[i].patch - first; });
-    const auto inner_count = [&](size_t p) {
+    const auto inner_bytes = [&](size_t p) {
       return triangulation.inner_starts[p + 1] - triangulation.inner_starts[p];
     };
     size_t task_bytes = 0;
     for (uint32_t i = 0; i < groups.size(g); ++i) {
-      task_bytes = std::max(
-          task_bytes, (inner_count(first + i) + interface_faces[i].size()) * kTaskBytesPerFace +
-                          patches.size(first + i) * kTaskBytesPerVertex);
+      task_bytes = std::max(task_bytes, inner_bytes(first + i) * kTaskBytesPerInnerByte +
+                                            interface_faces[i].size() * kTaskBytesPerFace +
+                                            patches.size(first + i) * kTaskBytesPerVertex);
     }
 
     work.parallel_in_order(groups.size(g), work.budget().available(), task_bytes, [&](size_t i) {
       const auto p = static_cast<uint32_t>(first + i);
-      std::vector<FinishedFace> faces(inner_count(p) + interface_faces[i].size());
-      triangulation.inner_faces.read(triangulation.inner_starts[p],
-                                     std::span(faces).first(inner_count(p)));
-      std::ranges::transform(interface_faces[i], faces.data() + inner_count(p),
+      const io::Buffer inner(inner_bytes(p));
+      triangulation.inner_meshes.read(triangulation.inner_starts[p], inner.bytes());
+      std::vector<FinishedFace> faces(interface_faces[i].size());
+      std::ranges::transform(interface_faces[i], faces.begin(),
                              [&](uint32_t j) { return distributed[j].face; });
       const bool hidden = patches.first(p) >= info.vertices;
       const auto patch = std::make_shared<AssembledPatch>(
-          assemble(patches, p, std::move(faces), hidden, compress));
-      return [&, patch] {
+          assemble(patches, p, InnerMesh::read(inner.bytes()), std::move(faces), hidden, compress));
+      return [&, p, patch] {
+        triangulation.inner_meshes.discard_before(triangulation.inner_starts[p + 1]);
         writer.append(patch->block);
         work.advance();
         infos.push_back(patch->info);

@@ -248,34 +248,27 @@ void DelaunayPart::mark_disks_across(uint32_t s, std::vector<uint32_t>& marks) {
   }
 }
 
-void DelaunayPart::take_finished(bool borders_wait,
-                                 const std::function<void(const Face&)>& on_finished) {
-  const auto count = static_cast<uint32_t>(3 * faces_.size());
-  std::vector<uint32_t> at_risk(faces_.size());
-  for (uint32_t s = 0; s < count; ++s) {
-    if (!is_closed(s)) {
-      if (side(s).sealed == 0) mark_disks_across(s, at_risk);
-    } else if (borders_wait && !has_two_faces(s) && wants_split(s)) {
-      mark_disks_across(s, at_risk);
-      for (uint32_t t = side(s).mate; t != s; t = side(t).mate) mark_disks_across(t, at_risk);
+std::vector<uint32_t> DelaunayPart::find_waiting(bool borders_wait) {
+  std::vector<uint32_t> waiting(faces_.size());
+  for (uint32_t f = 0; f < faces_.size(); ++f) {
+    for (uint32_t s = 3 * f; const Side& own : faces_[f].sides) {
+      if (own.sealed == 0 && own.open_until() > regions_done_) {
+        mark_disks_across(s, waiting);
+      } else if (borders_wait && (own.mate == s || side(own.mate).mate != s) && wants_split(s)) {
+        mark_disks_across(s, waiting);
+        for (uint32_t t = own.mate; t != s; t = side(t).mate) mark_disks_across(t, waiting);
+      }
+      ++s;
     }
   }
-  for (uint32_t s = 0; s < count; ++s) {
-    // Once for each run of waiting faces that follows a finished one round an edge.
-    if (at_risk[side(s).mate / 3] == 0 || at_risk[s / 3] != 0) continue;
-    for (uint32_t t = side(s).mate; at_risk[t / 3] != 0; t = side(t).mate) {
-      side(t).sealed = 1;
+  for (uint32_t f = 0; f < faces_.size(); ++f) {
+    if (waiting[f] == 0) continue;
+    for (uint32_t s = 3 * f; s < 3 * f + 3; ++s) {
+      if (waiting[side(s).mate / 3] != 0) continue;
+      for (uint32_t t = s; side(t).sealed == 0; t = side(t).mate) side(t).sealed = 1;
     }
   }
-  size_t kept = 0;
-  for (size_t f = 0; f < faces_.size(); ++f) {
-    if (at_risk[f] != 0) {
-      faces_[kept++] = faces_[f];
-    } else {
-      on_finished(faces_[f]);
-    }
-  }
-  faces_.resize(kept);
+  return waiting;
 }
 
 }  // namespace isofront

@@ -27,9 +27,9 @@ class DelaunayPart {
   /// for as long as `faces` has spare capacity.
   void split_borders(const std::function<StoreId()>& new_vertex);
 
-  /// Hands over the faces that nothing unseen can change, and keeps the others in `faces`. With
-  /// `borders_wait`, those include what a later `split_borders` may change.
-  void take_finished(bool borders_wait, const std::function<void(const Face&)>& on_finished);
+  /// By face: 0 if it is finished, as nothing unseen can change it. With `borders_wait`, nor can a
+  /// later `split_borders`. Seals the edges between the finished faces and those that wait.
+  [[nodiscard]] std::vector<uint32_t> find_waiting(bool borders_wait);
 
  private:
   Side& side(uint32_t s) { return faces_[s / 3].sides[s % 3]; }

@@ -43,7 +43,16 @@ void InterfaceFlipper::settle(uint32_t regions_done) {
       return StoreId{next_steiner_++};
     });
   }
-  part.take_finished(false, [this](const Face& face) { finished_.push(finish(face)); });
+  const std::vector<uint32_t> waiting = part.find_waiting(false);
+  size_t kept = 0;
+  for (size_t f = 0; f < faces_.size(); ++f) {
+    if (waiting[f] != 0) {
+      faces_[kept++] = faces_[f];
+    } else {
+      finished_.push(finish(faces_[f]));
+    }
+  }
+  faces_.resize(kept);
 }
 
 void InterfaceFlipper::give_up() {

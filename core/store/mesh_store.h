@@ -81,8 +81,8 @@ constexpr size_t expected_table_bytes(uint64_t vertices) {
 }
 
 /// Disk per vertex of a closed mesh: for the store, and for the scratch files that build it.
-inline constexpr uint64_t kStoreDiskPerVertex = 84;
-inline constexpr uint64_t kBuildDiskPerVertex = 108;
+inline constexpr uint64_t kStoreDiskPerVertex = 82;
+inline constexpr uint64_t kBuildDiskPerVertex = 64;
 
 /// Regions → patches and flips → edges and interfaces → length scales.
 std::unique_ptr<MeshStore> build_store(SpilledMesh mesh, const PreprocessOptions& options,

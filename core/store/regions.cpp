@@ -93,7 +93,7 @@ io::Spill<uint32_t> distribute_vertices(io::Spill<Point> points, const RegionTre
   std::vector<uint32_t> sizes(tree.regions());
   std::vector<uint32_t> found;
   uint32_t first = 0;
-  points.for_each_run([&](std::span<const Point> run) {
+  points.drain([&](std::span<const Point> run) {
     found.resize(run.size());
     in_slices(run.size(), work, [&](size_t begin, size_t end) {
       for (size_t i = begin; i < end; ++i)
@@ -131,7 +131,7 @@ class TriangleJoin {
   void run(io::Spill<Triangle> triangles) {
     load_slice(0);
     std::vector<Pending> fresh;
-    io::Spill(std::move(triangles)).for_each_run([&](std::span<const Triangle> run) {
+    io::Spill(std::move(triangles)).drain([&](std::span<const Triangle> run) {
       fresh.resize(run.size());
       for (size_t i = 0; i < run.size(); ++i) {
         for (size_t c = 0; c < 3; ++c) fresh[i].corners[c] = static_cast<uint32_t>(run[i][c]);
@@ -234,6 +234,8 @@ Regions distribute_into_regions(io::Spill<Point> points, io::Spill<Triangle> tri
                   {work.scratch(), tree.regions(), work.working_set(kRegionBucketShare)}};
   const io::Spill<uint32_t> region_of = distribute_vertices(std::move(points), tree, regions, work);
   TriangleJoin(region_of, regions, work).run(std::move(triangles));
+  regions.vertices.shrink_as_drained();
+  regions.triangles.shrink_as_drained();
   return regions;
 }
 

@@ -8,6 +8,7 @@
 
 #include "core/geometry/group_by.h"
 #include "core/store/delaunay.h"
+#include "core/store/inner_mesh.h"
 #include "core/store/interface_flipper.h"
 #include "core/store/mollify.h"
 
@@ -19,7 +20,7 @@ constexpr double kCrossingShare = 0.05;
 constexpr double kThreadShare = 0.3;
 /// What a patch's task allocates per vertex and per face, beyond a `DelaunayPart`.
 constexpr size_t kFlipBytesPerVertex = 96;
-constexpr size_t kFlipBytesPerFace = 24;
+constexpr size_t kFlipBytesPerFace = 48;
 
 /// A triangle with corners in several patches. It visits their regions in turn and collects each
 /// corner there; until then a corner's id is its `RegionId`.
@@ -64,6 +65,30 @@ void add_face(Mollifier& mollifier, const std::array<Corner, 3>& corners, std::v
   if (faces.size() == before) return quality.add(0, 0, 0);
   const auto [a, b, c] = finish(faces.back()).lengths;
   quality.add(a, b, c);
+}
+
+/// A quick test that misses no repeat among triangles in the order of their least corners.
+bool may_repeat(std::span<const PatchTriangle> triangles) {
+  constexpr size_t kWindow = 12;
+  std::vector<uint32_t> leasts(triangles.size());
+  std::vector<uint32_t> others(triangles.size());
+  for (size_t t = 0; t < triangles.size(); ++t) {
+    const auto [a, b, c] = triangles[t];
+    leasts[t] = std::min(a, std::min(b, c));
+    const uint32_t most = std::max(a, std::max(b, c));
+    others[t] = (a ^ b ^ c ^ most ^ leasts[t]) << 16U | most;
+  }
+  uint32_t found = 0;
+  for (size_t gap = 1; gap < kWindow; ++gap) {
+    for (size_t t = gap; t < triangles.size(); ++t) {
+      found |= static_cast<uint32_t>(
+          ((leasts[t] ^ leasts[t - gap]) | (others[t] ^ others[t - gap])) == 0);
+    }
+  }
+  for (size_t t = kWindow; t < triangles.size(); ++t) {
+    found |= static_cast<uint32_t>(leasts[t] == leasts[t - kWindow]);
+  }
+  return found != 0;
 }
 
 void measure(const FinishedFace& face, MeanQuality& quality) {
@@ -191,7 +216,7 @@ class Triangulator {
     explicit PatchResult(double unit) : mollifier(unit) {}
     Mollifier mollifier;
     AsReadWriter::Patch as_read;
-    std::vector<FinishedFace> finished;
+    io::Buffer inner_mesh;
     std::vector<Face> collar;
     MeanQuality quality_as_read;
     MeanQuality quality;
@@ -244,17 +269,20 @@ class Triangulator {
                {region.corner(first + a), region.corner(first + b), region.corner(first + c)},
                faces, patch.quality_as_read);
     }
-    patch.mollifier.drop_repeats(faces);
-    patch.finished.reserve(faces.size());
-    const auto keep = [&](const Face& face) {
-      measure(patch.finished.emplace_back(finish(face)), patch.quality);
-    };
-    if (!delaunay_) return (void)std::ranges::for_each(faces, keep);
+    if (may_repeat(region.triangles[p])) patch.mollifier.drop_repeats(faces);
     EdgeSerials serials(EdgeSerials::kPatch);
     DelaunayPart part(faces, 0, serials);
-    part.flip_edges();
-    part.take_finished(true, keep);
-    patch.collar.assign(faces.begin(), faces.end());
+    if (delaunay_) part.flip_edges();
+    const auto waiting = delaunay_ ? part.find_waiting(true) : std::vector<uint32_t>(faces.size());
+    for (size_t f = 0; f < faces.size(); ++f) {
+      if (waiting[f] != 0) {
+        patch.collar.push_back(faces[f]);
+      } else {
+        measure(finish(faces[f]), patch.quality);
+      }
+    }
+    patch.inner_mesh =
+        InnerMesh::pack(faces, waiting, StoreId{region.first + first}, region.patches.size(p));
   }
 
   void finish_patches(Region& region) {
@@ -269,7 +297,7 @@ class Triangulator {
       return [&, patch, p] {
         as_read_.add(patch->as_read);
         work_.advance(region.patches.size(p));
-        add_patch(region.patches.size(p), patch->finished);
+        add_patch(region.patches.size(p), patch->inner_mesh.bytes());
         for (const Face& face : patch->collar) interfaces_.add(face);
         patch->mollifier.add_tallies_to(info_);
         result_.quality_as_read.add(patch->quality_as_read);
@@ -279,10 +307,10 @@ class Triangulator {
     work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes, task);
   }
 
-  void add_patch(uint32_t size, std::span<const FinishedFace> faces) {
+  void add_patch(uint32_t size, std::span<const std::byte> inner_mesh) {
     result_.patches.add(size);
-    result_.inner_faces.append(faces);
-    result_.inner_starts.push_back(result_.inner_faces.size());
+    result_.inner_meshes.append(inner_mesh);
+    result_.inner_starts.push_back(result_.inner_meshes.size());
   }
 
   /// Sends each cross-patch triangle on to its next region, or to the interfaces if it is complete.

@@ -11,13 +11,13 @@ namespace isofront {
 /// The finished faces, before they are gathered by patch.
 struct Triangulation {
   explicit Triangulation(const io::Scratch& scratch)
-      : inner_faces(scratch), interface_faces(scratch) {}
+      : inner_meshes(scratch), interface_faces(scratch) {}
 
   Partition patches;  ///< The last ones may hold Steiner vertices.
-  /// The faces that each patch finished alone, and where each patch's begin and end.
-  io::Spill<FinishedFace> inner_faces;
+  /// Each patch's `InnerMesh`, and the bytes at which they begin and end.
+  io::Spill<std::byte> inner_meshes;
   std::vector<uint64_t> inner_starts{0};
-  io::Spill<FinishedFace> interface_faces;  ///< All others.
+  io::Spill<FinishedFace> interface_faces;  ///< All other faces.
   MeanQuality quality;
   MeanQuality quality_as_read;
 };

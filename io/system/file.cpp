@@ -170,6 +170,12 @@ void File::write_at(uint64_t offset, std::span<const std::byte> bytes) const {
   if (count < bytes.size()) throw_system_error("write", name_, ENOSPC);
 }
 
+void File::discard(uint64_t offset, uint64_t bytes) const {
+  // A failure only leaves the space in use until the file is closed.
+  fallocate(descriptor_, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, static_cast<off_t>(offset),
+            static_cast<off_t>(bytes));
+}
+
 void File::prefetch(uint64_t offset, uint64_t bytes) const {
   // The kernel cuts each request down to the device's read-ahead size, 128 KiB by default.
   constexpr uint64_t kRequest = 128 * kKiB;

@@ -51,6 +51,8 @@ class File {
   void read_at(uint64_t offset, std::span<std::byte> bytes) const;
   void write_at(uint64_t offset, std::span<const std::byte> bytes) const;
 
+  /// Gives the disk space of a range back, where the file system can. Its content is lost.
+  void discard(uint64_t offset, uint64_t bytes) const;
   /// Starts reading a range into the page cache, without waiting.
   void prefetch(uint64_t offset, uint64_t bytes) const;
   /// Starts writing a range to the disk, without waiting, so that `sync` has little left to do.

@@ -11,17 +11,14 @@
 namespace isofront {
 namespace {
 
-double knob(const char* name, double value) {
-  const char* text = getenv(name);
-  return text ? atof(text) : value;
-}
-/// Neighbours are relaxed again once the heat has grown by about a tenth. Less gains little
-/// accuracy. With more smoothing each update does less, and the tolerance shrinks in step.
-const float kTolerance = knob("H_TOL", 0.09F);
+/// Neighbours are relaxed again once the heat has grown by about a quarter. At a tenth the error
+/// is about the same, for a third more updates. With more smoothing each update does less, and the
+/// tolerance shrinks in step.
+constexpr float kTolerance = 0.22F;
 /// Longer strides waste updates beside blocks that lag, and shorter ones make more visits.
-const double kStrideEdges = knob("H_STRIDE", 10);
+constexpr double kStrideEdges = 10;
 /// A sweep goes this far beyond the least φ that is due. Further ahead the heat is not settled.
-const double kLeadEdges = knob("H_LEAD", 100);
+constexpr double kLeadEdges = 5;
 /// The front seldom returns to a block that it has left this many strides behind.
 constexpr double kRestStrides = 3;
 
@@ -29,7 +26,7 @@ class Diffusion final : public FrontStage {
  public:
   Diffusion(PagedStream& levels, double smoothing, LogHeat& heat)
       : levels_(levels),
-        parameters_{static_cast<float>(knob("H_SHARP", kDefaultSharpness) / std::sqrt(smoothing)),
+        parameters_{static_cast<float>(kDefaultSharpness / std::sqrt(smoothing)),
                     static_cast<float>(kTolerance / std::max(1.0, smoothing))},
         has_own_mass_(parameters_.sharpness != levels.blocks.sharpness()),
         heat_(heat),

@@ -91,6 +91,7 @@ uint32_t* pass_downwind(UpwindNode* nodes, const DownwindLink* links, uint32_t s
     const double by_edge = distance + link->length;
     node.bound = node.bound < by_edge ? node.bound : by_edge;
     const uint32_t waits = --node.waits;
+    __builtin_prefetch(links + node.first_link);
     *ready = link->slot;  // Without a branch, which would be mispredicted half the time.
     ready += waits == 0 ? 1 : 0;
   }
@@ -119,10 +120,6 @@ struct UpwindIntegral::Page {
   }
 
   [[nodiscard]] Indices export_slots() const { return std::span<const uint32_t>(exports); }
-  /// An own vertex's distance, for the mail.
-  double operator[](size_t slot) const {
-    return nodes[slot].waits == 0 ? nodes[slot].value : kNoDistance;
-  }
 
   std::span<UpwindNode> nodes;  // By slot, and one for the end of the links.
   std::span<DownwindLink> links;
@@ -243,7 +240,17 @@ Wakes UpwindIntegral::settle(PieceId b, const Page& page) {
       ++slot;
     }
   });
+  constexpr ptrdiff_t kAhead = 3;
+  std::vector<uint64_t> fresh(io::divide_up(info.owned, 64));
   for (const uint32_t* next = queue.data(); next != end; ++next) {
+    if (end - next > kAhead &&
+        !page.links.empty()) {  // The front crosses the levels, so the processor cannot guess.
+      const size_t first = nodes[next[kAhead]].first_link;
+      for (size_t i = first; i < first + 4; ++i) {
+        __builtin_prefetch(nodes + links[std::min(i, page.links.size() - 1)].slot);
+      }
+    }
+    fresh[*next / 64] |= uint64_t{1} << *next % 64;
     const UpwindNode& node = nodes[*next];
     double distance = std::max(0.0, node.sum / node.value);
     if (*next < page.near.size()) {
@@ -259,9 +266,13 @@ Wakes UpwindIntegral::settle(PieceId b, const Page& page) {
   Wakes wakes;
   if (end == queue.data()) return wakes;
   progress_[b].left -= end - queue.data();
-  mail_.send(b, page.export_slots(), page, [&](PieceId neighbour, uint32_t slot, double /*sent*/) {
-    if (progress_[neighbour].left > 0) wakes.add(neighbour, nodes[slot].value);
-  });
+  const auto if_fresh = [&](uint32_t slot) {
+    return (fresh[slot / 64] >> slot % 64 & 1U) != 0 ? &nodes[slot].value : nullptr;
+  };
+  mail_.send_some(b, page.export_slots(), if_fresh,
+                  [&](PieceId neighbour, uint32_t slot, double /*sent*/) {
+                    if (progress_[neighbour].left > 0) wakes.add(neighbour, nodes[slot].value);
+                  });
   return wakes;
 }
 

@@ -120,7 +120,7 @@ TEST_F(Faults, FailedContourOrCostKeepsTheOldOutput) {
 
 TEST_F(Faults, FailedEvictionIsNeverAWrongResult) {
   const auto out_of_core = [&](Method method) {
-    Workspace work({}, directory.path(), {64, 6, 32, 40 * io::kKiB});
+    Workspace work({}, directory.path(), {64, 40 * io::kKiB});
     const CacheFiles pieces =
         make_cache(mesh, {}, {}, temporary_files(work), directory.path(), work);
     solve_cache(pieces, output, {}, {.method = method}, work);

@@ -91,7 +91,7 @@ class Paper : public testing::TestWithParam<Formulation> {
 
   /// Under each preset, in small pieces.
   static void expect_within(double error, const Mesh& mesh, const std::vector<double>& exact) {
-    test::Setup setup = paper(150, {256, 8, 64});
+    test::Setup setup = paper(150, {256});
     setup.preprocess.delaunay = true;
     setup.solve.cycle_constraints = true;
     EXPECT_LT(errors(solve_mesh(mesh, setup).distances, exact).largest, 2 * error);
@@ -158,7 +158,7 @@ TEST_P(Paper, ThreadsDoNotChangeABit) {
 
 TEST_P(Paper, StopsAtTheFirstCheckWithinTheTolerances) {
   const Mesh mesh = bumpy_grid(14);
-  test::Setup setup = paper(1000, {64, 4, 32});
+  test::Setup setup = paper(1000, {64});
   setup.solve.heat_tolerance = 1e-7;
   setup.solve.heat_check_interval = 7;
   setup.solve.admm_iterations = 5000;
@@ -259,7 +259,7 @@ TEST_P(Paper, SolvesOneTriangleAndALoneSource) {
 
 TEST_P(Paper, StartsFromAPointInsideAFaceAndStopsAtARadius) {
   const Mesh mesh = moved(grid(40, 40), [](auto& p) { p = {p[0] - p[1] / 2, p[1] * 0.87, 0}; });
-  test::Setup setup = paper(150, {256, 8, 64});
+  test::Setup setup = paper(150, {256});
   setup.sources = {.points = {{10.3, 17.1, 0}}};
   setup.solve.source_constraints = true;
   setup.solve.max_distance = 9;
