@@ -36,6 +36,19 @@ void declare_sweeps(CLI::App& app, Plan& plan) {
   add_path(app, "--scratch", "DIR", "For meshes, caches and results; default: here", plan.scratch);
 }
 
+ChosenPeer outside_peer(std::string_view flag, const std::string& text, const Plan& plan) {
+  const size_t equals = text.find('=');
+  if (equals == 0 || equals == std::string::npos || equals + 1 == text.size()) {
+    throw UsageError(fmt::format("{} takes NAME=PATH, not '{}'", flag, text));
+  }
+  const std::string name = text.substr(0, equals);
+  if (std::ranges::count(kPeers, name, &Peer::name) > 0 ||
+      std::ranges::count(plan.peers, name, &ChosenPeer::name) > 0) {
+    throw UsageError(fmt::format("there is a peer named '{}' already; choose another name", name));
+  }
+  return {name, PeerKind::kOutside, text.substr(equals + 1)};
+}
+
 void declare_peers(CLI::App& app, Plan& plan, std::vector<std::string>& chosen) {
   std::string names = "all";
   for (const Peer& peer : kPeers) names += fmt::format(", {}", peer.name);
@@ -46,6 +59,9 @@ void declare_peers(CLI::App& app, Plan& plan, std::vector<std::string>& chosen) 
     }
     chosen.push_back(text);
   });
+  add_value(app, "--peer", "NAME=PATH", "Any other program, which docs/bench.md says how to write",
+            [&](auto flag, auto& text) { plan.peers.push_back(outside_peer(flag, text, plan)); })
+      ->take_all();
   add_path(app, "--paraheat", "PATH", "ParaHeat's GeodDistSolver; adds that peer", plan.paraheat);
   add_path(app, "--python", "PATH", "One with potpourri3d; default: bench/install_peers.sh's",
            plan.python);
@@ -72,7 +88,7 @@ void choose_peers(Plan& plan, const std::vector<std::string>& chosen) {
   for (const Peer& peer : kPeers) {
     const bool wanted = peer.kind == PeerKind::kParaHeat ? !plan.paraheat.empty()
                                                          : is_chosen("all") || is_chosen(peer.name);
-    if (wanted) plan.peers.push_back(peer);
+    if (wanted) plan.peers.push_back({std::string(peer.name), peer.kind});
   }
 }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -12,11 +13,18 @@
 
 namespace isofront::bench {
 
-enum class PeerKind { kBuiltIn, kPython, kParaHeat };
+enum class PeerKind { kBuiltIn, kPython, kParaHeat, kOutside };
 
 struct Peer {
   std::string_view name;
   PeerKind kind;
+};
+
+/// A peer that the user asked for.
+struct ChosenPeer {
+  std::string name;
+  PeerKind kind;
+  io::Path program;  ///< Of an outside peer.
 };
 
 inline constexpr std::array kPeers{
@@ -41,7 +49,7 @@ struct Plan {
   CommandLine preprocess_flags;
   CommandLine solve_flags;
 
-  std::vector<Peer> peers;
+  std::vector<ChosenPeer> peers;
   double time_limit = 600;
   io::Path paraheat;
   io::Path python;

@@ -32,14 +32,16 @@ io::Path python_of(const Plan& plan) {
   return exists(installed) ? installed : "python3";
 }
 
-/// For the programs in peers/, which share a command line and a way to report their times.
-io::Path run_own_program(const Fixture& fixture, const Task& task, PeerKind kind, PeerRun& run) {
+/// For the programs in peers/ and outside ones, which share a command line and a way to report their times.
+io::Path run_on_arrays(const Fixture& fixture, const Task& task, const ChosenPeer& peer, PeerRun& run) {
   io::Path distances = fixture.file("peer.npy");
-  CommandLine command{sibling_program("isofront-peer")};
-  if (kind == PeerKind::kPython) {
-    command = {python_of(fixture.plan()), sibling_program("isofront-peer.py")};
+  std::filesystem::remove(distances);  // A peer that writes none must not pass for the last one.
+  CommandLine command{sibling_program("isofront-peer"), peer.name};
+  if (peer.kind == PeerKind::kPython) {
+    command = {python_of(fixture.plan()), sibling_program("isofront-peer.py"), peer.name};
   }
-  command.insert(command.end(), {run.name, task.arrays, distances});
+  if (peer.kind == PeerKind::kOutside) command = {peer.program};
+  command.insert(command.end(), {task.arrays, distances});
   for (const uint64_t source : task.sources) command.push_back(std::to_string(source));
 
   run.usage = measure(command, task.watch);
@@ -99,7 +101,7 @@ std::vector<PeerRun> run_peers(Fixture& fixture) {
   setenv("OMP_NUM_THREADS", std::to_string(std::ranges::max(plan.threads)).c_str(), 1);
 
   std::vector<PeerRun> runs;
-  for (const Peer& peer : plan.peers) {
+  for (const ChosenPeer& peer : plan.peers) {
     PeerRun& run = runs.emplace_back();
     run.name = peer.name;
     fixture.announce(peer.name);
@@ -107,7 +109,7 @@ std::vector<PeerRun> run_peers(Fixture& fixture) {
     if (plan.cold) drop_from_page_cache(is_paraheat ? task.obj : task.arrays);
     try {
       run.error = fixture.judge(is_paraheat ? run_paraheat(fixture, task, run)
-                                            : run_own_program(fixture, task, peer.kind, run));
+                                            : run_on_arrays(fixture, task, peer, run));
     } catch (const Interrupted&) {
       throw;
     } catch (const Error& error) {

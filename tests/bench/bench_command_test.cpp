@@ -80,6 +80,24 @@ TEST_F(BenchCommand, ParaHeatGetsThePapersSettingsAndIsJudgedByItsOutput) {
   }
 }
 
+TEST_F(BenchCommand, AnOutsidePeerGetsArraysAndIsJudgedByItsOutput) {
+  succeed({"run", "grid.ply", "--source=1860", "-o", "answer.npy"});
+  write_script("mine",
+               "wc -c <\"$1\" >seen.txt; echo \"$3\" >>seen.txt; cp answer.npy \"$2\"\n"
+               "echo 'set-up: 1.5'; echo 'solve: 2.5'\n");
+  write_script("lazy", "echo 'set-up: 0'; echo 'solve: 0'\n");
+  const json peers = report_of({"grid.ply", "--source=1860", "--reference=answer.npy",
+                                "--peer=mine=./mine", "--peer=lazy=./lazy"})["cases"][0]["peers"];
+  EXPECT_EQ(peers[0].at("name"), "mine");
+  EXPECT_EQ(peers[0].at("solve_seconds"), 2.5);
+  EXPECT_EQ(peers[0].at("error").at("largest_error"), 0);
+  EXPECT_EQ(read_file(directory / "seen.txt"),
+            std::to_string(16 + 24 * 61 * 61 + 12 * 2 * 60 * 60) + "\n1860\n");
+  EXPECT_THAT(peers[1].at("failure"), HasSubstr("peer.npy"));
+  expect_refusal(bench({"grid.ply", "--peer=./mine"}), 2, "NAME=PATH");
+  expect_refusal(bench({"grid.ply", "--peer=baseline=./mine"}), 2, "another name");
+}
+
 TEST_F(BenchCommand, PeersThatHangOrAreMissingAreReported) {
   write_script("hang", "exec tail -f /dev/null\n");
   const json hung = report_of({"grid.ply", "--paraheat=./hang", "--time-limit=0.01"});
