@@ -32,8 +32,10 @@ io::Path python_of(const Plan& plan) {
   return exists(installed) ? installed : "python3";
 }
 
-/// For the programs in peers/ and outside ones, which share a command line and a way to report their times.
-io::Path run_on_arrays(const Fixture& fixture, const Task& task, const ChosenPeer& peer, PeerRun& run) {
+/// For the programs in peers/ and outside ones, which share a command line and a way to report
+/// their times.
+io::Path run_on_arrays(const Fixture& fixture, const Task& task, const ChosenPeer& peer,
+                       PeerRun& run) {
   io::Path distances = fixture.file("peer.npy");
   std::filesystem::remove(distances);  // A peer that writes none must not pass for the last one.
   CommandLine command{sibling_program("isofront-peer"), peer.name};

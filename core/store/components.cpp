@@ -1,6 +1,7 @@
 #include "core/store/components.h"
 
 #include "core/geometry/disjoint_sets.h"
+#include "core/geometry/group_by.h"
 
 namespace isofront {
 namespace {
@@ -20,17 +21,24 @@ ComponentCounter::ComponentCounter(const PatchFile& patches, Scheduler& schedule
 void ComponentCounter::label(PieceId p, const PatchMesh& patch) {
   const PatchInfo& info = patches_[p];
   DisjointSets sets(info.vertices(), std::pmr::new_delete_resource());
-  for (size_t e = 0; e < patch.mesh.edges(); ++e) {
-    const uint32_t a = sets.root(patch.mesh.from[e]);
-    const uint32_t b = sets.root(patch.mesh.to[e]);
-    sets.join(std::min(a, b), std::max(a, b));
-  }
+  // A pass without branches gives most neighbours the same name, and leaves few sets to join.
+  std::vector<uint32_t> names = first_numbers(info.vertices());
+  const auto join_ends = [&, edges = patch.mesh.edges()](auto from, auto to) {
+    for (size_t e = 0; e < edges; ++e) names[to[e]] = std::min(names[to[e]], names[from[e]]);
+    for (size_t e = 0; e < edges; ++e) {
+      if (names[from[e]] == names[to[e]]) continue;
+      const uint32_t a = sets.root(names[from[e]]);
+      const uint32_t b = sets.root(names[to[e]]);
+      sets.join(std::min(a, b), std::max(a, b));
+    }
+  };
+  io::with_indices(join_ends, patch.mesh.from, patch.mesh.to);
 
   std::vector<Label> labels(info.vertices());
   std::vector<bool> counted(info.vertices());
   uint64_t parts = 0;
   for (uint32_t v = 0; v < labels.size(); ++v) {
-    const uint32_t r = sets.root(v);
+    const uint32_t r = sets.root(names[v]);
     labels[v] = Label{p} << 32U | r;
     if (r != v && !counted[r]) {  // A vertex on its own has no face, and is no part.
       counted[r] = true;

@@ -1,5 +1,6 @@
 #include "core/stream/adjacency.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace isofront {
@@ -16,24 +17,38 @@ size_t Adjacency::most_bytes(const PatchFile& patches, PieceId patch, Lengths le
 io::Buffer Adjacency::build(const PatchMesh& patch, size_t vertices, Lengths lengths) {
   const LocalMesh& mesh = patch.mesh;
   std::vector<uint32_t> starts(vertices + 2);
-  for (size_t e = 0; e < mesh.edges(); ++e) {
-    ++starts[mesh.from[e] + 2];
-    ++starts[mesh.to[e] + 2];
+  io::Buffer page;
+  const auto fill = [&]<class Index>(Index /*width*/, auto from, auto to) {
+    for (size_t e = 0; e < mesh.edges(); ++e) {
+      ++starts[from[e] + 2];
+      ++starts[to[e] + 2];
+    }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    io::BlockBuilder builder;
+    builder.add_room<uint32_t>(starts.size()).template add_room<Index>(starts.back());
+    builder.add_room<float>(lengths == kWithLengths ? starts.back() : 0);
+    page = builder.add_indices(patch.exports).finish();
+    io::BlockFiller rooms(page);
+    const auto next = rooms.next<uint32_t>();
+    const auto neighbours = rooms.next<Index>();
+    const auto by_entry = rooms.next<float>();
+    std::ranges::copy(starts, next.begin());
+    for (size_t e = 0; e < mesh.edges(); ++e) {
+      const uint32_t a = from[e];
+      const uint32_t b = to[e];
+      const uint32_t leaving = next[a + 1]++;
+      const uint32_t arriving = next[b + 1]++;
+      neighbours[leaving] = b;
+      neighbours[arriving] = a;
+      if (lengths == kWithLengths) by_entry[leaving] = by_entry[arriving] = mesh.length[e];
+    }
+  };
+  if (vertices > UINT16_MAX) {
+    fill(uint32_t{}, mesh.from, mesh.to);
+  } else {
+    io::with_indices([&](auto from, auto to) { fill(uint16_t{}, from, to); }, mesh.from, mesh.to);
   }
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  std::vector<uint32_t> neighbours(starts.back());
-  std::vector<float> by_entry(lengths == kWithLengths ? neighbours.size() : 0);
-  for (size_t e = 0; e < mesh.edges(); ++e) {
-    const uint32_t leaving = starts[mesh.from[e] + 1]++;
-    const uint32_t arriving = starts[mesh.to[e] + 1]++;
-    neighbours[leaving] = mesh.to[e];
-    neighbours[arriving] = mesh.from[e];
-    if (lengths == kWithLengths) by_entry[leaving] = by_entry[arriving] = mesh.length[e];
-  }
-  std::vector<uint32_t> exports(patch.exports.size());
-  for (size_t i = 0; i < exports.size(); ++i) exports[i] = patch.exports[i];
-  io::BlockBuilder builder;
-  return builder.add(starts).add_indices(neighbours).add(by_entry).add_indices(exports).finish();
+  return page;
 }
 
 Adjacency Adjacency::read(std::span<const std::byte> block) {

@@ -64,15 +64,17 @@ void raise_spike_tips(const LocalMesh& mesh, std::span<UpwindNode> nodes, size_t
   const auto add = [&](uint32_t slot, float spoke, float other, float base) {
     stars[slot] = {std::min(stars[slot].shortest, std::min(spoke, other)), stars[slot].link + base};
   };
-  for (size_t f = 0; f < mesh.faces(); ++f) {
-    const auto [p, q, r] = mesh.corners(f);
-    const float pq = mesh.length[mesh.sides[0][f]];
-    const float qr = mesh.length[mesh.sides[1][f]];
-    const float pr = mesh.length[mesh.sides[2][f]];
-    add(p, pq, pr, qr);
-    add(q, pq, qr, pr);
-    add(r, qr, pr, pq);
-  }
+  const auto scan = [&](auto from, auto to, auto first, auto second, auto last) {
+    for (size_t f = 0; f < mesh.faces(); ++f) {
+      const float pq = mesh.length[first[f]];
+      const float qr = mesh.length[second[f]];
+      const float pr = mesh.length[last[f]];
+      add(from[first[f]], pq, pr, qr);
+      add(to[first[f]], pq, qr, pr);
+      add(to[second[f]], qr, pr, pq);
+    }
+  };
+  io::with_indices(scan, mesh.from, mesh.to, mesh.sides[0], mesh.sides[1], mesh.sides[2]);
   for (size_t slot = 0; slot < owned; ++slot) {
     const float least = stars[slot].shortest - stars[slot].link;
     if (least > 0) nodes[slot].sum = std::max(nodes[slot].sum, least * nodes[slot].value);
@@ -81,8 +83,9 @@ void raise_spike_tips(const LocalMesh& mesh, std::span<UpwindNode> nodes, size_t
 
 /// Tells the downwind neighbours of `slot` its distance, and appends those that wait for no other
 /// to `ready`. Returns the new end.
-uint32_t* pass_downwind(UpwindNode* nodes, const DownwindLink* links, uint32_t slot,
-                        double distance, uint32_t* ready) {
+[[gnu::always_inline]] inline uint32_t* pass_downwind(UpwindNode* nodes, const DownwindLink* links,
+                                                      uint32_t slot, double distance,
+                                                      uint32_t* ready) {
   nodes[slot].value = distance;
   const DownwindLink* end = links + nodes[slot + 1].first_link;
   for (const DownwindLink* link = links + nodes[slot].first_link; link != end; ++link) {
@@ -281,8 +284,6 @@ void UpwindIntegral::hand_over(PieceId b, const Page& page) {
   const BlockInfo& info = levels_.blocks[b];
   std::vector<double> distances(info.slots());
   std::ranges::transform(page.nodes.first(info.slots()), distances.begin(), &UpwindNode::value);
-  std::vector<double> lows = distances;  // Infinite in the halo, whose edges others check.
-  std::fill(lows.begin() + info.owned, lows.end(), kIdle);
   // Without a branch per vertex: each link's upwind end is the last whose links have begun.
   std::vector<uint32_t> upwind(page.links.size() + 1);
   for (uint32_t slot = 0; slot < distances.size(); ++slot)
@@ -291,7 +292,8 @@ void UpwindIntegral::hand_over(PieceId b, const Page& page) {
   for (size_t i = 0; i < page.links.size(); ++i) {
     slot = std::max(slot, upwind[i]);
     const DownwindLink& link = page.links[i];
-    if (SlopeLimit::exceeds(distances[slot], lows[link.slot] + link.length)) {
+    if (SlopeLimit::exceeds(distances[slot], distances[link.slot] + link.length) &&
+        link.slot < info.owned) {
       limit_.suspect(b, slot);
     }
   }

@@ -1,9 +1,10 @@
 #include "core/solve/integrate/slope_limit.h"
 
 #include <algorithm>
+#include <cmath>
 #include <queue>
 
-#include "core/geometry/group_by.h"
+#include "core/stream/adjacency.h"
 
 namespace isofront {
 
@@ -70,21 +71,26 @@ class SlopeLimit::Lowering final : public FrontStage {
       distances[far] = bound;
       queue.emplace(bound, far);
     };
-    for (size_t e = 0; e < info.inner_edges; ++e) {
-      offer(mesh.from[e], mesh.to[e], mesh.length[e]);
-      offer(mesh.to[e], mesh.from[e], mesh.length[e]);
-    }
+    const auto scan = [&](auto from, auto to) {
+      for (size_t e = 0; e < info.inner_edges; ++e) {
+        if (std::abs(distances[from[e]] - distances[to[e]]) <= mesh.length[e]) continue;
+        offer(from[e], to[e], mesh.length[e]);
+        offer(to[e], from[e], mesh.length[e]);
+      }
+    };
+    io::with_indices(scan, mesh.from, mesh.to);
     if (queue.empty()) return;
 
-    // End 2e of an edge is its first, and 2e + 1 its second.
-    const auto vertex = [&](uint32_t end) { return (end % 2 == 0 ? mesh.from : mesh.to)[end / 2]; };
-    const Groups ends = group_by(first_numbers(2 * size_t{info.inner_edges}), info.slots(), vertex);
+    const io::Buffer page = Adjacency::build({mesh}, info.slots(), Adjacency::kWithLengths);
+    const Adjacency edges = Adjacency::read(page.bytes());
     while (!queue.empty()) {
       const auto [distance, slot] = queue.top();
       queue.pop();
       if (distance > distances[slot]) continue;
       lowered.push_back(slot);
-      for (const uint32_t end : ends[slot]) offer(slot, vertex(end ^ 1U), mesh.length[end / 2]);
+      for (uint32_t i = edges.starts[slot]; i < edges.starts[slot + 1]; ++i) {
+        offer(slot, edges.neighbours[i], edges.lengths[i]);
+      }
     }
   }
 

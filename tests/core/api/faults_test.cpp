@@ -218,10 +218,10 @@ TEST_F(Faults, DirectoryWithOtherFilesIsNotReplaced) {
 }
 
 /// tests/data holds caches of each format version, of a 12 × 12 grid sheared by x += 2y. The first
-/// is one patch and the others three. The last is for the point (14.25, 5.5, 2).
+/// is one patch and the others three. The last two are for the point (14.25, 5.5, 2).
 class Fixture : public testing::TestWithParam<const char*> {};
 INSTANTIATE_TEST_SUITE_P(Format, Fixture,
-                         testing::Values("cache-v1", "cache-v1-patches", "cache-v2"));
+                         testing::Values("cache-v1", "cache-v1-patches", "cache-v2", "cache-v3"));
 
 TEST_P(Fixture, StillOpensAndSolves) {
   const fs::path cache = fs::path(ISOFRONT_TEST_DATA) / GetParam();
@@ -235,6 +235,19 @@ TEST_P(Fixture, StillOpensAndSolves) {
                 method == Method::kHeat ? 0.03 : 0.001);
     }
   }
+}
+
+TEST_P(Fixture, HeatSolvesFromItsOwnSources) {
+  const fs::path cache = fs::path(ISOFRONT_TEST_DATA) / GetParam();
+  const TemporaryDirectory directory;
+  const Report report = solve(cache, directory / "out.npy", {}, {.method = Method::kHeat});
+  const bool from_point = !report.cache.sources.points.empty();
+  std::vector<double> exact;
+  for (const auto& p : grid(12, 12).points) {
+    const double x = p[0] + 2 * p[1];
+    exact.push_back(from_point ? std::hypot(x - 14.25, p[1] - 5.5) : std::hypot(x, p[1]));
+  }
+  EXPECT_LE(errors(read_npy(directory / "out.npy"), exact).largest, 0.03);
 }
 
 }  // namespace

@@ -93,7 +93,7 @@ TEST(Quality, FlippingUndoesAShear) {
 TEST(Format, EveryVersionHasItsSurfaceItsQualityAndItsPoints) {
   const Mesh mesh = fixture_mesh();
   const double flipped = Stored(mesh).cache.store->info().flipped_quality.value();
-  for (const char* name : {"cache-v1", "cache-v1-patches", "cache-v2"}) {
+  for (const char* name : {"cache-v1", "cache-v1-patches", "cache-v2", "cache-v3"}) {
     SCOPED_TRACE(name);
     const TemporaryDirectory directory;
     Workspace work({}, directory.path());
