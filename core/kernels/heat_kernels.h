@@ -14,9 +14,9 @@
 
 namespace isofront {
 
-/// k·h at the default smoothing: the heat falls by about e^1.35 per edge. At 1 it takes several
+/// k·h at the default smoothing: the heat falls by about e^1.2 per edge. At 1 it takes several
 /// times the updates, and at 2 the error doubles.
-inline constexpr float kDefaultSharpness = 1.35F;
+inline constexpr float kDefaultSharpness = 1.2F;
 
 struct HeatParameters {
   float sharpness = 0;  ///< k·h.

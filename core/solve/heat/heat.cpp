@@ -11,10 +11,9 @@
 namespace isofront {
 namespace {
 
-/// Neighbours are relaxed again once the heat has grown by about a quarter. At a tenth the error
-/// is about the same, for a third more updates. With more smoothing each update does less, and the
-/// tolerance shrinks in step.
-constexpr float kTolerance = 0.22F;
+/// Neighbours are relaxed again once the heat has grown by about a sixth. Less gains little
+/// accuracy. With more smoothing each update does less, and the tolerance shrinks in step.
+constexpr float kTolerance = 0.15F;
 /// Longer strides waste updates beside blocks that lag, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
 /// A sweep goes this far beyond the least φ that is due. Further ahead the heat is not settled.

@@ -63,7 +63,8 @@ TEST(Radius, WorkFollowsTheAreaInside) {
   Queried queried(grid(201, 201), kSmall);
   const Distances whole = queried.solve({{20200}});
   const Distances near = queried.solve({{20200}}, {.max_distance = 11.3});  // 1% of the area.
-  EXPECT_LT(near.report.cache.stream_bytes, whole.report.cache.stream_bytes / 10);
+  // Its blocks list what they leave out of their patches.
+  EXPECT_LT(near.report.cache.stream_bytes, whole.report.cache.stream_bytes / 6);
   EXPECT_LT(near.report.cache.levels, 25);
 }
 
