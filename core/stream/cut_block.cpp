@@ -242,6 +242,8 @@ class BlockCutter {
     info.fan_rows = count_fan_rows(stencil.view(), block.mesh);
     std::vector<float> log_mass(info.own_slots());
     compute_log_mass(stencil.view(), stencil.lengths, kDefaultSharpness, log_mass);
+    // Digits below 2⁻¹³ are beyond the kernel's precision, and would only resist compression.
+    for (float& value : log_mass) value = (value + 1024) - 1024;
     io::BlockBuilder builder;
     stencil.write(builder);
     result_.parts[LevelStream::kStencil] = {builder.add_indices(exports).add(log_mass), compress};
