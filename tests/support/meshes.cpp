@@ -107,6 +107,24 @@ Mesh cylinder(uint32_t around, uint32_t rings) {
   return mesh;
 }
 
+Mesh thin_lens() {
+  Mesh lens{{{-4, 0, 0},
+             {4, 0, 0},
+             {0, -1, 0},
+             {0, 1, 0},
+             {-3, 0, 0.1},
+             {3, 0, 0.1},
+             {-3, 0, -0.1},
+             {3, 0, -0.1}},
+            {}};
+  for (const uint32_t a : {4U, 6U}) {
+    for (const uint32_t rim : {2U, 3U}) {
+      lens.triangles.insert(lens.triangles.end(), {{0, a, rim}, {a, a + 1, rim}, {a + 1, 1, rim}});
+    }
+  }
+  return lens;
+}
+
 std::vector<double> plane_distances(const Mesh& mesh, const std::vector<uint32_t>& sources) {
   std::vector<double> exact(mesh.points.size(), kInfinity);
   for (const uint32_t source : sources) {

@@ -25,6 +25,10 @@ Mesh sphere(unsigned depth);
 /// the ith of ring z.
 Mesh cylinder(uint32_t around, uint32_t rings);
 
+/// A closed, flat lens over a rhombus. Both its sheets flip to an edge between the same two
+/// vertices.
+Mesh thin_lens();
+
 /// The true distances from the nearest of `sources`, on a flat convex mesh.
 std::vector<double> plane_distances(const Mesh& mesh, const std::vector<uint32_t>& sources = {0});
 /// Along great circles of the smooth sphere.

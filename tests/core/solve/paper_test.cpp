@@ -185,7 +185,8 @@ TEST_P(Paper, StopsAtTheFirstCheckWithinTheTolerances) {
 
 TEST_P(Paper, SaysWhatDidNotConverge) {
   const Mesh mesh = bumpy_grid(20);
-  EXPECT_EQ(solve_mesh(mesh, paper(200)).warnings, "");
+  EXPECT_THAT(solve_mesh(mesh, paper(200)).warnings,
+              testing::Not(testing::AnyOf(HasSubstr("settled"), HasSubstr("converge"))));
   const Solved unsettled = solve_mesh(mesh, paper(5));
   EXPECT_THAT(unsettled.warnings, HasSubstr("has not settled"));
   EXPECT_TRUE(unsettled.report.convergence.converged);

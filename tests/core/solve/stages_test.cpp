@@ -96,27 +96,11 @@ TEST(Store, IsDelaunayAcrossAllInterfacesAndKeepsItsArea) {
   EXPECT_GT(store.patches().count(), store.first_steiner_patch());
 }
 
-/// Overlapping copies of a lens. Both its sheets flip to an edge between the same two vertices.
+/// Overlapping copies of `thin_lens`.
 Mesh thin_spindles(uint32_t count) {
   Mesh mesh;
   for (uint32_t i = 0; i < count; ++i) {
-    // A closed, flat lens over a rhombus, whose two sheets both have the long diagonal.
-    Mesh lens{{{-4, 0, 0},
-               {4, 0, 0},
-               {0, -1, 0},
-               {0, 1, 0},
-               {-3, 0, 0.1},
-               {3, 0, 0.1},
-               {-3, 0, -0.1},
-               {3, 0, -0.1}},
-              {}};
-    for (const uint32_t a : {4U, 6U}) {
-      for (const uint32_t rim : {2U, 3U}) {
-        lens.triangles.insert(lens.triangles.end(),
-                              {{0, a, rim}, {a, a + 1, rim}, {a + 1, 1, rim}});
-      }
-    }
-    append(mesh, moved(lens, [&](auto& p) { p[0] += 0.5 * i; }));
+    append(mesh, moved(thin_lens(), [&](auto& p) { p[0] += 0.5 * i; }));
   }
   return mesh;
 }

@@ -124,27 +124,13 @@ TEST(Wavefront, TinyEdgesBetweenPatchesKeepTheirLength) {
   }
 }
 
-/// Format 2 took two edges of this closed, flat lens for one edge of four faces.
+/// Format 2 took two edges of `thin_lens` for one edge of four faces.
 TEST(Wavefront, TakesNoShortCutThroughTheTwinEdgesOfAnOldCache) {
   const TemporaryDirectory directory;
   std::string warnings;
   solve(std::filesystem::path(ISOFRONT_TEST_DATA) / "cache-v2-twins", directory / "d.npy", {{4}},
         {.exact = true}, {.on_warning = [&](std::string_view text) { warnings += text; }});
-  Mesh lens{{{-4, 0, 0},
-             {4, 0, 0},
-             {0, -1, 0},
-             {0, 1, 0},
-             {-3, 0, 0.1},
-             {3, 0, 0.1},
-             {-3, 0, -0.1},
-             {3, 0, -0.1}},
-            {}};
-  for (const uint32_t a : {4U, 6U}) {
-    for (const uint32_t rim : {2U, 3U}) {
-      lens.triangles.insert(lens.triangles.end(), {{0, a, rim}, {a, a + 1, rim}, {a + 1, 1, rim}});
-    }
-  }
-  EXPECT_LE(worst_error(read_npy(directory / "d.npy"), exactly(lens, {{4}})), kExactError);
+  EXPECT_LE(worst_error(read_npy(directory / "d.npy"), exactly(thin_lens(), {{4}})), kExactError);
   EXPECT_THAT(warnings, testing::HasSubstr("preprocess the mesh anew"));
 }
 
