@@ -39,6 +39,7 @@ void DistanceField::list_approaches(uint32_t point, const Costs* costs) {
   std::vector<PointSeed>& seeds = points_[point].seeds;
   if (costs != nullptr) {  // As the solve did.
     std::vector<Seed> weighed;
+    weighed.reserve(seeds.size());
     for (const auto& [vertex, distance] : seeds) {
       weighed.push_back({vertex, 0, static_cast<float>(distance)});
     }
