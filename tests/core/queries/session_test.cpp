@@ -51,7 +51,7 @@ class OpenMesh {
   Session session;
 
  private:
-  io::Path write(const PreprocessOptions& options) {
+  [[nodiscard]] io::Path write(const PreprocessOptions& options) const {
     io::StagedDirectory staged(directory / "cache");
     Workspace work({}, directory.path(), kRoomy);
     const auto create = [&](const char* name) {
