@@ -52,7 +52,7 @@ require_python_packages() {
 
 install_in_venv() {
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv"
-  "$venv/bin/pip" install --quiet --disable-pip-version-check "$@" >&2
+  "$venv/bin/pip" install --quiet --disable-pip-version-check --no-compile "$@" >&2
 }
 
 # Installs what the library and the command need.
