@@ -197,6 +197,25 @@ def test_a_path_as_geojson_lands_on_the_map(grid: dict[str, Any]) -> None:
     np.testing.assert_allclose(to_raster.transform(*line[[0, -1]].T), ends, rtol=1e-9)
 
 
+def test_isolines_as_geojson_circle_their_source_on_the_map() -> None:
+    write_raster("dem.tif", np.zeros((40, 40)))
+    run(f"preprocess dem.tif -o cache --source {20 * 40 + 20} -q")
+    step = report("solve cache -o out.tif")["largest_distance"] / 4
+    run(f"contour cache out.tif --levels {step},{2 * step} -o lines.geojson -q")
+    collection = json.loads(Path("lines.geojson").read_text())
+    named = collection.get("crs", {"properties": {"name": "OGC:CRS84"}})["properties"]["name"]
+    with rasterio.open("dem.tif") as raster:
+        to_raster = pyproj.Transformer.from_crs(named, raster.crs, always_xy=True)
+    x, y = cell_centres("dem.tif")
+    assert [line["properties"]["level"] for line in collection["features"]] == [step, 2 * step]
+    for feature in collection["features"]:
+        line = np.array(feature["geometry"]["coordinates"])
+        assert np.array_equal(line[0], line[-1])
+        east, north = to_raster.transform(*line.T[:2])
+        radii = np.hypot(east - x[20, 20], north - y[20, 20])
+        np.testing.assert_allclose(radii, feature["properties"]["level"], rtol=0.01)
+
+
 def test_a_path_as_vtp_opens_in_vtk() -> None:
     run("preprocess scan.ply -o cache -q")
     length = report("path cache --to 9000 -o path.vtp")["length"]

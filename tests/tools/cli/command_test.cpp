@@ -13,8 +13,8 @@ using testing::HasSubstr;
 using Command = CommandTest;
 
 TEST_F(Command, EveryHelpShowsAnExample) {
-  for (const std::string command :
-       {"preprocess", "solve", "run", "info", "verify", "subdivide", "compare", "path", "render"}) {
+  for (const std::string command : {"preprocess", "solve", "run", "info", "verify", "subdivide",
+                                    "compare", "path", "render", "matrix", "pairs", "contour"}) {
     EXPECT_THAT(succeed({"--help"}), HasSubstr(command));
     EXPECT_THAT(succeed({command, "--help"}), HasSubstr("Example:\n  isofront " + command));
   }
