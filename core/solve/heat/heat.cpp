@@ -11,9 +11,9 @@
 namespace isofront {
 namespace {
 
-/// Neighbours are relaxed again once the heat has grown by about a sixth. Less gains little
+/// Neighbours are relaxed again once the heat has grown by about an eighth. Less gains little
 /// accuracy. With more smoothing each update does less, and the tolerance shrinks in step.
-constexpr float kTolerance = 0.15F;
+constexpr float kTolerance = 0.12F;
 /// Longer strides waste updates beside blocks that lag, and shorter ones make more visits.
 constexpr double kStrideEdges = 10;
 /// A sweep goes this far beyond the least φ that is due. Further ahead the heat is not settled.
