@@ -60,8 +60,9 @@ void write_in_order(FileOrder& order, Report& report, Workspace& work, const Res
   });
 }
 
-void warn_of_unreached(const Report& report, const Workspace& work) {
-  if (report.unreached == 0) return;
+void warn_of_unreached(const Report& report, const MeshStore& store, const Workspace& work) {
+  const uint64_t expected = store.metadata().masked != 0 ? report.mesh.unused_vertices : 0;
+  if (report.unreached <= expected) return;
   if (const auto& raster = report.mesh.raster) {
     if (report.unreached <= std::max(raster->empty_cells, report.mesh.unused_vertices)) return;
     return work.warn(fmt::format(
@@ -191,7 +192,7 @@ Report solve_with_cost(const CacheFiles& cache, const CostedSurface& surface,
   if (std::isfinite(options.max_distance)) return report;
   const uint64_t barriers = surface.list().barriers();
   if (barriers == 0) {
-    warn_of_unreached(report, work);
+    warn_of_unreached(report, *cache.store, work);
   } else if (report.unreached > barriers + report.mesh.unused_vertices) {
     work.warn(fmt::format(
         "{} of the {} vertices are at infinity: {} are barriers, and no source reaches the others",
@@ -211,7 +212,7 @@ Report solve_cache(const CacheFiles& cache, const Sources& sources, const SolveO
   } else {
     report = method == Method::kHeat ? solve_by_heat(cache, sources, options, nullptr, work, write)
                                      : solve_by_wavefront(cache, sources, options, work, write);
-    if (std::isinf(options.max_distance)) warn_of_unreached(report, work);
+    if (std::isinf(options.max_distance)) warn_of_unreached(report, *cache.store, work);
   }
   if (roughness) report_roughness(*roughness, report.mesh);
   if (method == Method::kHeat) report_heat(roughness.value(), options, report, work);

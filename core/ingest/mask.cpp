@@ -61,6 +61,7 @@ void apply_mask(SpilledMesh& mesh, Mask mask, std::string_view cause, Workspace&
   if (kept.size() == 0) {
     throw Error(fmt::format("no face is left: each has a corner where {}", cause));
   }
+  if (kept.size() < mesh.triangles.size()) mesh.metadata.masked = 1;
   mesh.triangles = std::move(kept);
 }
 

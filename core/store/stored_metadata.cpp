@@ -7,13 +7,15 @@ namespace isofront {
 
 void add_metadata(const io::MeshMetadata& metadata, StoredRaster& record,
                   io::BlockBuilder& builder) {
-  if (!metadata.raster && metadata.structure.empty()) return;
+  if (!metadata.raster && metadata.structure.empty() && metadata.masked == 0) return;
   builder.add(std::span<const char>(metadata.structure)).add_record(record);
-  if (!metadata.raster) return;
-  const auto& [width, height, empty_cells, z_scale, tags] = *metadata.raster;
-  record = {width, height, empty_cells, z_scale};
-  builder.add(tags.pixel_scale).add(tags.tiepoints).add(tags.transformation);
-  builder.add(tags.keys).add(tags.key_doubles).add(std::span<const char>(tags.key_text));
+  if (metadata.raster) {
+    const auto& [width, height, empty_cells, z_scale, tags] = *metadata.raster;
+    record = {width, height, empty_cells, z_scale};
+    builder.add(tags.pixel_scale).add(tags.tiepoints).add(tags.transformation);
+    builder.add(tags.keys).add(tags.key_doubles).add(std::span<const char>(tags.key_text));
+  }
+  if (metadata.masked != 0) builder.add_record(metadata.masked);
 }
 
 io::MeshMetadata read_metadata(io::BlockReader& reader, uint64_t vertices) {
@@ -25,7 +27,11 @@ io::MeshMetadata read_metadata(io::BlockReader& reader, uint64_t vertices) {
   };
   fill(metadata.structure);
   const auto [width, height, empty_cells, z_scale] = reader.next_record<StoredRaster>();
-  if (width == 0) return metadata;
+  const auto finish = [&] {
+    if (!reader.done()) metadata.masked = reader.next_record<uint64_t>();
+    return std::move(metadata);
+  };
+  if (width == 0) return finish();
   io::require(width > 1 && height > 1 && vertices % width == 0 && vertices / width == height,
               "its raster miscounts the vertices");
   io::RasterGrid grid{width, height, empty_cells, z_scale};
@@ -41,7 +47,7 @@ io::MeshMetadata read_metadata(io::BlockReader& reader, uint64_t vertices) {
     throw io::Malformed("its raster has no valid georeferencing");
   }
   metadata.raster = std::move(grid);
-  return metadata;
+  return finish();
 }
 
 }  // namespace isofront

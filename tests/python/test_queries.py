@@ -103,8 +103,7 @@ def test_mask_and_cost_are_arrays_or_files(cache: isofront.Cache) -> None:
     mask = (VERTICES[:, 0] != 10) | (VERTICES[:, 1] > 14)
     np.savetxt("mask.txt", mask, "%d")
     command.run("run grid.ply --mask mask.txt --source 0 -o masked.npy")
-    with pytest.warns(isofront.IsofrontWarning, match="15 of the 441 vertices"):
-        masked = isofront.distance(VERTICES, FACES, 0, mask=mask)
+    masked = isofront.distance(VERTICES, FACES, 0, mask=mask)
     assert np.array_equal(masked, np.load("masked.npy"))
     assert np.array_equal(np.isfinite(masked), mask)
     assert masked[20] == pytest.approx(np.hypot(9, 14) + 2**0.5 + 1 + np.hypot(9, 15), rel=1e-3)
@@ -125,6 +124,14 @@ def test_mask_and_cost_are_arrays_or_files(cache: isofront.Cache) -> None:
     assert np.array_equal(rows[0], np.load("time.npy"))
     with pytest.raises(ValueError, match="cost of vertex 0 is 0"):
         cache.solve(cost=cost - 1)
+
+
+def test_a_masked_cache_warns_only_of_what_the_mask_cuts_off(folder: Path) -> None:
+    write_ply(folder / "grid.ply", VERTICES, FACES)
+    for column, warnings in (20, 0), (10, 1):
+        np.save("mask.npy", VERTICES[:, 0] != column)
+        command.run("preprocess grid.ply --mask mask.npy -o masked.cache")
+        assert command.attempt("solve masked.cache -o d.npy").stderr.count("warning") == warnings
 
 
 def test_a_path_starts_at_a_point(cache: isofront.Cache) -> None:

@@ -349,6 +349,12 @@ std::optional<Arguments> parse_arguments(int argc, const char* const* argv) {
   Arguments arguments;
   CLI::App app("Geodesic distance on triangle meshes too large for memory.", "isofront");
   app.get_formatter()->column_width(28);
+  // Newer versions of CLI11 would strip the examples' indent.
+  [](auto& formatter) {
+    if constexpr (requires { formatter.enable_footer_formatting(false); }) {
+      formatter.enable_footer_formatting(false);
+    }
+  }(*app.get_formatter());
   app.require_subcommand(1);
   declare_commands(app, arguments);
   app.set_version_flag("--version", "isofront " ISOFRONT_VERSION);
