@@ -20,7 +20,7 @@ find "${folders[@]}" -name '*.sh' -exec shellcheck .ci/run {} +
 "$venv/bin/python" tools/scripts/check_includes.py
 "$venv/bin/ruff" format --check "${folders[@]}"
 "$venv/bin/ruff" check "${folders[@]}"
-find "${folders[@]}" -name '*.py' -exec "$venv/bin/mypy" {} +
+find bench tools -name '*.py' -exec "$venv/bin/mypy" {} +
 
 # Lints the files named on standard input. OpenMP is off because clang cannot read GCC's omp.h.
 tidy() {
