@@ -14,9 +14,9 @@ constexpr double kMostHeatError = 0.01;
 }  // namespace
 
 double expected_heat_error(const Roughness& roughness, uint64_t vertices) {
-  // Fitted to the errors in docs/accuracy.md, and to noisy grids and voxel surfaces.
-  const double rough = 0.11 * roughness.angle_defect / (1 + roughness.angle_defect);
-  const double stretched = 0.03 * roughness.stretched_share;
+  // Fitted to the errors in docs/accuracy.md, and to noisy grids.
+  const double rough = 0.016 * std::sqrt(roughness.angle_defect);
+  const double stretched = 0.045 * roughness.stretched_share;
   const double coarse = 0.3 / std::sqrt(static_cast<double>(vertices));
   return std::hypot(rough, stretched, coarse);
 }

@@ -106,7 +106,7 @@ TEST_F(Query, InfoHasTheQualityOfRightTriangles) {
 
 TEST_F(Query, OnlyATerminalIsDrawnOver) {
   const CommandLine command = {"run", "grid.ply", "-o", "d.npy", "--source=0"};
-  EXPECT_THAT(isofront(command).errors, HasSubstr("] heat\n"));
+  EXPECT_THAT(isofront(command).errors, HasSubstr("] wavefront\n"));
 
   const int terminal = posix_openpt(O_RDWR | O_NOCTTY | O_NONBLOCK);
   ASSERT_TRUE(terminal >= 0 && grantpt(terminal) == 0 && unlockpt(terminal) == 0);
@@ -123,7 +123,7 @@ TEST_F(Query, OnlyATerminalIsDrawnOver) {
     shown.append(bytes.data(), count);
   }
   close(terminal);
-  EXPECT_THAT(shown, HasSubstr("] heat"));
+  EXPECT_THAT(shown, HasSubstr("] wavefront"));
   EXPECT_EQ(shown.find('\n'), std::string::npos);
   EXPECT_THAT(shown, testing::EndsWith("\r\x1b[K"));
 }
