@@ -57,7 +57,18 @@ def main() -> None:
     arguments = parser.parse_args()
 
     warnings.simplefilter("ignore", isofront.IsofrontWarning)
-    heads = "Mesh|Vertices|Roughness|Heat, expected|Heat|0.01|0.001|0.0001|Exact|Paths".split("|")
+    heads = [
+        "Mesh",
+        "Vertices",
+        "Roughness",
+        "Heat, expected",
+        "Heat",
+        "0.01",
+        "0.001",
+        "0.0001",
+        "Exact",
+        "Paths",
+    ]
     print(f"| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
     with tempfile.TemporaryDirectory(dir=".") as folder:
         for mesh in arguments.meshes:

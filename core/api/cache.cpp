@@ -98,8 +98,10 @@ size_t CacheFiles::least_budget(const Sources& sources) const {
     budget = std::max(budget, least_solve_budget(*stream) + Seeds::least_budget(stream->sources()));
   }
   if (!has_stream_for(sources) || !stream->has_blocks()) {
-    budget = std::max(budget, kUnknownStreamFactor * least_stream_budget(*store, {}) +
-                                  Seeds::least_budget(sources));
+    // An old cache must cut its own stream again, yet should solve in the memory that it did.
+    const size_t factor = has_stream_for(sources) ? 1 : kUnknownStreamFactor;
+    budget =
+        std::max(budget, factor * least_stream_budget(*store, {}) + Seeds::least_budget(sources));
   }
   return table_bytes() + FileOrder::least_budget(store->vertices()) + budget;
 }

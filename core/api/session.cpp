@@ -61,7 +61,7 @@ void Session::begin(const Resources& resources, const io::Path& default_scratch)
       if (caller_->*callback) (caller_->*callback)(argument);
     };
   };
-  Workspace::require_memory(resources.memory, files_.least_memory({{0}}));
+  Workspace::require_memory(resources.memory, files_.least_memory({}));
   work_.emplace(
       Resources{resources.memory, resources.threads, scratch, forward(&Resources::on_warning),
                 forward(&Resources::on_stage), forward(&Resources::on_progress)},

@@ -6,6 +6,8 @@ namespace isofront {
 namespace {
 
 constexpr size_t kBudgetPercent = 30;
+/// In the least budget, the flips of a full patch need this much more than that leaves.
+constexpr size_t kLeftForPatches = io::kMiB;
 /// A small mesh gets room for this many times its faces, far more than splitting borders makes.
 constexpr uint64_t kMostGrowth = 64;
 
@@ -16,7 +18,8 @@ InterfaceFlipper::InterfaceFlipper(uint64_t vertices, uint64_t triangles, bool d
     : delaunay_(delaunay),
       finished_(finished),
       work_(work),
-      grant_(work.budget().take(work.budget().total() / 100 * kBudgetPercent, "the interfaces")),
+      grant_(work.budget().take(work.budget().total() / 100 * kBudgetPercent - kLeftForPatches,
+                                "the interfaces")),
       first_steiner_(static_cast<uint32_t>(vertices)),
       next_steiner_(first_steiner_) {
   constexpr uint64_t kMostFaces = UINT32_MAX / 4;  // Sides are numbered in 32 bits.

@@ -6,13 +6,12 @@ import os
 from pathlib import Path
 
 import igl
+import isofront
 import meshio
 import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 from surfaces import Mesh, grid
-
-import isofront
 
 DATA = Path(os.environ.get("ISOFRONT_DATA", "/nonexistent"))
 needs_data = pytest.mark.skipif(not DATA.exists(), reason="ISOFRONT_DATA names no folder of meshes")

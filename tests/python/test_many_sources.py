@@ -205,6 +205,14 @@ def test_a_clusters_sparse_run_resumes_here(cache: isofront.Cache, client: Clien
     assert (resumed != at_once).nnz == 0
 
 
+def test_a_matrix_needs_no_more_memory_than_a_solve(cache: isofront.Cache) -> None:
+    rows = np.array([cache.solve(source, memory="32M") for source in (7, 9)])
+    assert np.array_equal(isofront.distance_matrix(cache, [7, 9], memory="32M"), rows)
+    assert np.array_equal(
+        isofront.distance_matrix(cache, [7, 9], [5, 2], memory="32M"), rows[:, [5, 2]]
+    )
+
+
 def test_a_workers_failure_keeps_its_type(cache: isofront.Cache, client: Client) -> None:
     with pytest.raises(MemoryError, match="32M"):
         isofront.distance_matrix(cache, [1], out="m.npy", client=client, memory="1M")

@@ -139,6 +139,11 @@ def test_the_cap_is_kept(inputs: Path, line: str) -> None:
     run_in_least_memory(line, inputs)
 
 
+def test_full_patches_are_flipped_in_the_least_memory(tmp_path: Path) -> None:
+    write_ply(tmp_path / "full.ply", *bumpy(256))
+    run_in_least_memory("run full.ply -o out.npy", tmp_path)
+
+
 def test_every_command_has_a_line() -> None:
     listing = command.attempt("--help").stdout.lower().partition("commands:")[2]
     assert set(re.findall(r"^  (\w+)  ", listing, re.MULTILINE)) == {x.split()[0] for x in LINES}

@@ -33,7 +33,7 @@ def check_command(program: Path) -> None:
 def check_installation(prefix: Path) -> None:
     """Builds and runs the example of docs/cpp.md as a project of its own."""
     headers = sorted(path.name for path in (prefix / "include").rglob("*.*"))
-    assert headers == ["error.h", "export.h", "isofront.h", "raster.h"]
+    assert headers == ["error.h", "export.h", "isofront.h", "queries.h", "raster.h"]
     names = {"cmake": "CMakeLists.txt", "cpp": "main.cpp"}
     for language, _, code in examples_in(ROOT / "docs" / "cpp.md"):
         Path(names[language]).write_text(code)
@@ -65,10 +65,12 @@ def test_a_program_for_version_0_1_builds_unchanged(folder: Path) -> None:
 def test_the_library_exports_its_header_and_no_more() -> None:
     symbols = run("nm", "-DC", "--defined-only", BUILD / "lib" / "libisofront.so")
     functions = re.findall(r" [TW] ([^(\n]+)", symbols)
-    header = (ROOT / "core" / "include" / "isofront" / "isofront.h").read_text()
-    declared = re.findall(r"^\w.* (\w+)\(", header, re.MULTILINE)
+    headers = "".join(path.read_text() for path in (ROOT / "core" / "include").rglob("*.h"))
+    declared = re.findall(r"^ISOFRONT_EXPORT [^(]*\b(\w+)\(", headers, re.MULTILINE)
     assert "solve" in declared
-    assert sorted(functions) == sorted(f"isofront::{name}" for name in declared)
+    free = [name for name in functions if not name.startswith("isofront::Cache::")]
+    assert sorted(free) == sorted(f"isofront::{name}" for name in declared)
+    assert "isofront::Cache::solve" in functions
 
 
 @pytest.mark.skipif(not Path("/etc/debian_version").exists(), reason="this is not Debian or Ubuntu")

@@ -62,9 +62,14 @@ def test_a_child_forked_after_a_solve_has_threads_of_its_own() -> None:
             seen = set()
             def look(*_):
                 seen.update(os.listdir("/proc/self/task"))
-            distances = np.array(cache.solve(source, threads=2, method="heat", progress=look))
+            distances = np.array(cache.solve(source, threads=2, progress=look))
             return distances, len(seen - before)
 
+        # Of several patches, so that there is work for a second thread.
+        y, x = np.divmod(np.arange(200 * 200), 200)
+        corners = np.flatnonzero((x < 199) & (y < 199))[:, None]
+        faces = np.vstack([corners + [0, 1, 201], corners + [0, 201, 200]])
+        cache = isofront.preprocess((np.column_stack([x, y]), faces), "large.cache")
         expected, _ = solve(17)
         for _ in range(2):
             with fork.Pool(1) as pool:

@@ -143,9 +143,7 @@ def distance_matrix(
             out = stack.enter_context(temporary_folder(shared)) / f"matrix{suffix}"
         out = as_path("out", out).resolve()
         _check_output(opened.path, out, suffix, parsed)
-        if alone:
-            _write_at_once(opened.path, out, rows, columns, parsed)
-        else:
+        if not (alone and _write_at_once(opened.path, out, rows, columns, parsed)):
             rows = np.arange(vertices) if rows is None else rows
             _write_in_batches(opened.path, vertices, out, rows, columns, client, parsed)
         if sparse:
@@ -159,12 +157,19 @@ def _write_at_once(
     sources: NDArray[np.int64] | None,
     targets: NDArray[np.int64] | None,
     parsed: Options,
-) -> None:
+) -> bool:
+    """False if the memory is too little for that. Dense batches can do with less."""
     everything = np.empty(0, np.int64)
     rows = _native.Sources(everything if sources is None else sources, np.empty((0, 3)), False)
     columns = (everything if targets is None else targets).view(np.uint64)
-    with parsed.context() as context:
-        _native.Session(cache).matrix(out, rows, columns, parsed.solving(), context)
+    try:
+        with parsed.context() as context:
+            _native.Session(cache).matrix(out, rows, columns, parsed.solving(), context)
+    except MemoryError:
+        if out.suffix != ".npy":
+            raise
+        return False
+    return True
 
 
 def _write_in_batches(

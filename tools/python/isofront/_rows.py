@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._files import temporary_folder
@@ -49,6 +50,27 @@ class Job:
         return self.rows / "targets.npy"
 
 
+def _solve_singly(
+    cache: Path,
+    sources: list[int],
+    targets: NDArray[np.int64],
+    output: Path,
+    parsed: Options,
+    context: _native.Context,
+) -> None:
+    """For a cap that has room for one solve, but not for a matrix's buffers beside it."""
+    row_file = output.with_name("row.npy")
+    with output.open("wb") as file:
+        for number, source in enumerate(sources):
+            _native.solve(cache, row_file, parsed.sources([source]), parsed.solving(), context)
+            row = np.load(row_file, mmap_mode="r")
+            row = row[targets] if len(targets) else row
+            if number == 0:
+                header = {"descr": "<f4", "fortran_order": False, "shape": (len(sources), len(row))}
+                np.lib.format.write_array_header_1_0(file, header)
+            file.write(row.data)
+
+
 def solve_batch(
     job: Job, first: int, sources: list[int], scratch: Path, threads: int = 0
 ) -> list[str]:
@@ -65,9 +87,18 @@ def solve_batch(
 
     with temporary_folder(job.rows) as folder:
         unchecked = folder / file.name
-        _native.Session(job.cache).matrix(
-            unchecked, parsed.sources(sources), targets.view(np.uint64), parsed.solving(), context
-        )
+        try:
+            _native.Session(job.cache).matrix(
+                unchecked,
+                parsed.sources(sources),
+                targets.view(np.uint64),
+                parsed.solving(),
+                context,
+            )
+        except MemoryError:
+            if job.suffix != ".npy":
+                raise
+            _solve_singly(job.cache, sources, targets, unchecked, parsed, context)
         if fingerprint(job.cache) != job.fingerprint:
             raise ValueError(f"{job.cache} is not the cache that this matrix was begun with")
         unchecked.replace(file)
