@@ -32,7 +32,7 @@ def main() -> None:
         "libigl": lambda: igl.exact_geodesic(vertices, faces, every[:1], none, every, none),
     }
     peer = "libigl" if arguments.libigl else "potpourri3d"
-    solvers = {
+    solvers: dict[str, Callable[[], NDArray[np.floating]]] = {
         peer: peers[peer],
         "isofront": lambda: isofront.distance(
             vertices, faces, 0, exact=arguments.libigl, threads=arguments.threads

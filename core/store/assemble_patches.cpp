@@ -201,8 +201,12 @@ class MeshMerger {
   /// The first number from `begin` to `end` that is not `before`.
   template <class Before>
   static size_t search(size_t begin, size_t end, Before before) {
-    const auto numbers = std::views::iota(begin, end);
-    return begin + (std::ranges::partition_point(numbers, before) - numbers.begin());
+    // By hand, since Clang 14 cannot compile the views of libstdc++.
+    while (begin < end) {
+      const size_t middle = begin + (end - begin) / 2;
+      before(middle) ? begin = middle + 1 : end = middle;
+    }
+    return begin;
   }
 
   /// Empty for an inner edge that no interface face has.

@@ -106,7 +106,8 @@ void list_shared_faces(const HalfEdges& patch, std::span<uint32_t> ends,
   for (uint32_t f = 0; f < patch.faces.size(); ++f) {
     const auto& corners = patch.faces[f].corners;
     if (patch.owns(std::max(corners[0], std::max(corners[1], corners[2])))) continue;
-    io::require(patch.owns(std::ranges::min(corners)), "a patch has a face of another");
+    io::require(patch.owns(std::min({corners[0], corners[1], corners[2]})),
+                "a patch has a face of another");
     for (const uint32_t v : corners) {
       if (patch.owns(v)) continue;
       const std::pair entry(patch.neighbour_of(v), f);

@@ -32,7 +32,7 @@ size_t origin_of(const LocatedPoint& point) {
                                        between(corner, point.corners[(i + 2) % 3]));
     return std::pair(angle > kFlattestCorner, distance_between(corner, point.point));
   };
-  return std::ranges::min({0, 1, 2}, {}, rank);
+  return std::min<size_t>({0, 1, 2}, [&](size_t i, size_t j) { return rank(i) < rank(j); });
 }
 
 }  // namespace
@@ -88,7 +88,8 @@ void PointLocator::pass_edge(Sector sector, bool mirrored, std::vector<Sector>& 
 
 void PointLocator::cross_face(const Sector& sector, std::span<Landmark> landmarks,
                               std::vector<Sector>& sectors) {
-  const auto [p, h] = sector.place;
+  const PieceId p = sector.place.patch;
+  const HalfEdge h = sector.place.side;
   const Window& window = sector.window;
   const auto patch = mesh_.pages.read(p);
   const FaceFrame face = patch.frame(h);

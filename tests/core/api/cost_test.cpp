@@ -71,7 +71,8 @@ TEST(Cost, SpeedThatGrowsFivefoldAndTwoMedia) {
   RecordProperty("linear", std::to_string(error));
   EXPECT_LT(error, 0.005);
 
-  for (const auto& [near, far] : {std::pair(1.0, 3.0), std::pair(3.0, 1.0)}) {
+  for (const double near : {1.0, 3.0}) {
+    const double far = 3 / near;
     const auto cost = by_position(mesh, [&](double, double y) { return y > 100.5 ? far : near; });
     const auto snell = by_position(
         mesh, [&](double x, double y) { return refracted(60, 50, x, y, 100.5, near, far); });
