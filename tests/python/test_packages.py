@@ -43,7 +43,7 @@ def check_installation(prefix: Path) -> None:
     lines = run("example/example").splitlines()
     assert lines[0] == "0 3 4"
     assert lines[1].startswith("10201 vertices")
-    assert "out of range" in lines[2]
+    assert "out of range" in lines[-1]
     check_command(prefix / "bin" / "isofront")
 
 
