@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <memory>
+#include <numeric>
 
 #include "core/store/index_set.h"
 #include "io/system/interrupt.h"
@@ -65,6 +67,62 @@ DelaunayPart::DelaunayPart(std::vector<Face>& faces, uint32_t regions_done, Edge
       serials_(serials),
       flips_left_(kMostFlipsPerFace * faces.size()) {
   glue();
+}
+
+DelaunayPart::DelaunayPart(std::vector<Face>& faces, PatchRange patch, EdgeSerials& serials)
+    : faces_(faces),
+      regions_done_(0),
+      serials_(serials),
+      flips_left_(kMostFlipsPerFace * faces.size()) {
+  glue_patch(patch);
+}
+
+/// Groups the sides by their lesser end. Within a group, a table by the greater end then finds each
+/// edge's first side. Unlike a hash set, that has no branch to mispredict.
+void DelaunayPart::glue_patch(PatchRange patch) {
+  struct Entry {
+    uint16_t lesser;
+    uint16_t greater;
+    uint32_t side;
+  };
+  const auto for_each_side = [&](auto visit) {
+    for (uint32_t s = 0; const Face& face : faces_) {
+      const auto local = [&](size_t i) -> uint32_t {
+        return static_cast<uint32_t>(face.corners[i]) - static_cast<uint32_t>(patch.first);
+      };
+      const auto entry = [&](uint32_t a, uint32_t b) {
+        const uint32_t lesser = std::min(a, b);
+        return Entry{static_cast<uint16_t>(lesser), static_cast<uint16_t>(a ^ b ^ lesser), s++};
+      };
+      visit(entry(local(1), local(2)));
+      visit(entry(local(2), local(0)));
+      visit(entry(local(0), local(1)));
+    }
+  };
+  std::vector<uint32_t> next_place(patch.size + 1);
+  for_each_side([&](Entry entry) { ++next_place[entry.lesser + 1]; });
+  std::partial_sum(next_place.begin(), next_place.end(), next_place.begin());
+  const size_t sides = 3 * faces_.size();
+  const auto grouped = std::make_unique_for_overwrite<Entry[]>(sides);
+  for_each_side([&](Entry entry) { grouped[next_place[entry.lesser]++] = entry; });
+
+  struct Latest {
+    uint32_t lesser = UINT32_MAX;
+    uint32_t first_side = 0;
+  };
+  std::vector<Latest> by_greater(patch.size);
+  const auto mates = std::make_unique_for_overwrite<uint32_t[]>(sides);
+  for (const auto [lesser, greater, s] : std::span(grouped.get(), sides)) {
+    Latest& latest = by_greater[greater];
+    const uint32_t known = 0U - static_cast<uint32_t>(latest.lesser == lesser);
+    const uint32_t first = (latest.first_side & known) | (s & ~known);
+    latest = {lesser, first};
+    mates[s] = s;
+    mates[s] = std::exchange(mates[first], s);
+  }
+  for (const uint32_t* mate = mates.get(); Face & face : faces_) {
+    for (Side& own : face.sides) own.mate = *mate++;
+  }
 }
 
 void DelaunayPart::glue() {

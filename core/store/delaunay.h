@@ -21,6 +21,14 @@ class DelaunayPart {
   /// Glues the faces along their edges. Edges that are open after `regions_done` stay as they are.
   DelaunayPart(std::vector<Face>& faces, uint32_t regions_done, EdgeSerials& serials);
 
+  /// Up to 65,536 consecutive vertices.
+  struct PatchRange {
+    StoreId first;
+    uint32_t size;
+  };
+  /// The same, but quicker, for faces as read that lie within one patch. No region is done.
+  DelaunayPart(std::vector<Face>& faces, PatchRange patch, EdgeSerials& serials);
+
   void flip_edges();
 
   /// Splits the boundary and non-manifold edges that face obtuse angles, since they cannot flip,
@@ -46,6 +54,7 @@ class DelaunayPart {
   uint32_t opposite(uint32_t s, StoreId vertex);
 
   void glue();
+  void glue_patch(PatchRange patch);
   void move_side(uint32_t from, uint32_t to);
   void try_flip(uint32_t s);
   void split(uint32_t s, StoreId middle);

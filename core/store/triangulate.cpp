@@ -271,7 +271,7 @@ class Triangulator {
     }
     if (may_repeat(region.triangles[p])) patch.mollifier.drop_repeats(faces);
     EdgeSerials serials(EdgeSerials::kPatch);
-    DelaunayPart part(faces, 0, serials);
+    DelaunayPart part(faces, {StoreId{region.first + first}, region.patches.size(p)}, serials);
     if (delaunay_) part.flip_edges();
     const auto waiting = delaunay_ ? part.find_waiting(true) : std::vector<uint32_t>(faces.size());
     for (size_t f = 0; f < faces.size(); ++f) {
