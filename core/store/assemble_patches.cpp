@@ -289,7 +289,7 @@ void count_oddities(const LocalMeshData& mesh, uint32_t p, uint32_t first_id,
 }
 
 AssembledPatch assemble(const Partition& patches, uint32_t p, const InnerMesh& inner_mesh,
-                        std::vector<FinishedFace> faces, bool hidden, bool compress) {
+                        std::vector<FinishedFace> faces, bool steiner, bool compress) {
   const uint32_t owned = patches.size(p);
   const Ranks ranks(patches.first(p), owned, faces);
   const LocalMeshData mesh = MeshMerger(inner_mesh, find_edges(faces, ranks), ranks).merge();
@@ -308,7 +308,7 @@ AssembledPatch assemble(const Partition& patches, uint32_t p, const InnerMesh& i
   patch.info = {owned, ranks.count() - owned, static_cast<uint32_t>(mesh.length.size()),
                 static_cast<uint32_t>(mesh.sides[0].size())};
   patch.interfaces = std::move(exports.interfaces);
-  if (!hidden) count_oddities(mesh, p, patches.first(p), patch);
+  if (!steiner) count_oddities(mesh, p, patches.first(p), patch);
   faces = {};
   io::BlockBuilder builder;
   mesh.write(builder);
@@ -391,9 +391,9 @@ io::File assemble_patches(Triangulation triangulation, io::BlockWriter writer, b
       std::vector<FinishedFace> faces(interface_faces[i].size());
       std::ranges::transform(interface_faces[i], faces.begin(),
                              [&](uint32_t j) { return distributed[j].face; });
-      const bool hidden = patches.first(p) >= info.vertices;
-      const auto patch = std::make_shared<AssembledPatch>(
-          assemble(patches, p, InnerMesh::read(inner.bytes()), std::move(faces), hidden, compress));
+      const bool steiner = patches.first(p) >= info.vertices;
+      const auto patch = std::make_shared<AssembledPatch>(assemble(
+          patches, p, InnerMesh::read(inner.bytes()), std::move(faces), steiner, compress));
       return [&, p, patch] {
         triangulation.inner_meshes.discard_before(triangulation.inner_starts[p + 1]);
         writer.append(patch->block);

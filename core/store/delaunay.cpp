@@ -6,6 +6,7 @@
 #include <memory>
 #include <numeric>
 
+#include "core/geometry/vectors.h"
 #include "core/store/index_set.h"
 #include "io/system/interrupt.h"
 
@@ -29,13 +30,8 @@ constexpr size_t kMostDisksPerEdge = 512;
 uint32_t next(uint32_t s) { return s % 3 == 2 ? s - 2 : s + 1; }
 uint32_t previous(uint32_t s) { return s % 3 == 0 ? s + 2 : s - 1; }
 
-struct Vector {
-  double x;
-  double y;
-};
-
 /// The apex of a triangle on the base from (0, 0) to (`base`, 0), with y ≥ 0.
-Vector lay_out(double base, double from_start, double from_end) {
+Flat lay_out(double base, double from_start, double from_end) {
   // Measured from the nearer end, where it does not cancel.
   const double near = std::min(from_start, from_end);
   const double far = std::max(from_start, from_end);
@@ -45,15 +41,15 @@ Vector lay_out(double base, double from_start, double from_end) {
 }
 
 /// Whether the circle through three points crosses the inside of the segment (0, 0), (`end`, 0).
-bool circle_crosses(const Vector& a, const Vector& b, const Vector& c, double end) {
-  const Vector u{b.x - a.x, b.y - a.y};
-  const Vector v{c.x - a.x, c.y - a.y};
+bool circle_crosses(const Flat& a, const Flat& b, const Flat& c, double end) {
+  const Flat u = b - a;
+  const Flat v = c - a;
   const double twice_cross = 2 * (u.x * v.y - u.y * v.x);
   if (twice_cross == 0) return true;
   const double uu = u.x * u.x + u.y * u.y;
   const double vv = v.x * v.x + v.y * v.y;
-  const Vector radius{(v.y * uu - u.y * vv) / twice_cross, (u.x * vv - v.x * uu) / twice_cross};
-  const Vector centre{a.x + radius.x, a.y + radius.y};
+  const Flat radius{(v.y * uu - u.y * vv) / twice_cross, (u.x * vv - v.x * uu) / twice_cross};
+  const Flat centre = a + radius;
   // Neither end lies inside a Delaunay circle, so it can cross only below its centre.
   return centre.x > 0 && centre.x < end &&
          centre.y * centre.y < radius.x * radius.x + radius.y * radius.y;
@@ -187,8 +183,8 @@ void DelaunayPart::try_flip(uint32_t s) {
   const uint32_t ac = previous(s);
   const uint32_t bd = opposite(t, apex(bc));
   const uint32_t ad = opposite(t, apex(ac));
-  const Vector c = lay_out(side(s).length, side(ac).length, side(bc).length);
-  const Vector d = lay_out(side(s).length, side(ad).length, side(bd).length);
+  const Flat c = lay_out(side(s).length, side(ac).length, side(bc).length);
+  const Flat d = lay_out(side(s).length, side(ad).length, side(bd).length);
   const double length = std::sqrt((c.x - d.x) * (c.x - d.x) + (c.y + d.y) * (c.y + d.y));
   if (length <= 1e-7 * side(s).length) return;  // Two flat faces folded onto each other.
 
@@ -237,7 +233,7 @@ void DelaunayPart::split(uint32_t s, StoreId middle) {
     // (c, a, b) becomes (c, a, middle), and the new face is (c, middle, b).
     const uint32_t bc = opposite(t, a);
     const uint32_t ac = opposite(t, b);
-    const Vector c = lay_out(length, side(ac).length, side(bc).length);
+    const Flat c = lay_out(length, side(ac).length, side(bc).length);
     const double spoke = std::max(std::hypot(c.x - first_part, c.y), least_spoke);
     side(t).length = first_part;
     ++side(t).depth;
@@ -278,19 +274,19 @@ void DelaunayPart::mark_disks_across(uint32_t s, std::vector<uint32_t>& marks) {
   struct Crossing {
     uint32_t side;  // Seen from the face that has been laid out.
     StoreId start_vertex;
-    Vector start;
-    Vector end;  // The next face lies to the left.
+    Flat start;
+    Flat end;  // The next face lies to the left.
   };
   const double base = side(s).length;
   std::vector<Crossing> crossings;
-  const auto enter = [&](uint32_t t, StoreId start_vertex, Vector start, Vector end) {
+  const auto enter = [&](uint32_t t, StoreId start_vertex, Flat start, Flat end) {
     const uint32_t to_end = opposite(t, start_vertex);
     const uint32_t to_start = to_end == next(t) ? previous(t) : next(t);
     const double length = side(t).length;
-    const Vector local = lay_out(length, side(to_start).length, side(to_end).length);
-    const Vector u{(end.x - start.x) / length, (end.y - start.y) / length};
-    const Vector top{start.x + local.x * u.x - local.y * u.y,
-                     start.y + local.x * u.y + local.y * u.x};
+    const Flat local = lay_out(length, side(to_start).length, side(to_end).length);
+    const Flat u{(end.x - start.x) / length, (end.y - start.y) / length};
+    const Flat top{start.x + local.x * u.x - local.y * u.y,
+                   start.y + local.x * u.y + local.y * u.x};
     if (t != s && !circle_crosses(start, end, top, base)) return;
     marks[t / 3] = s + 1;
     crossings.push_back({to_start, start_vertex, start, top});
