@@ -5,11 +5,14 @@
 #include <tbb/global_control.h>
 #include <tbb/info.h>
 #include <tbb/parallel_for.h>
+#include <tbb/parallel_invoke.h>
 #include <tbb/parallel_pipeline.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <cmath>
+#include <exception>
 
 #include "io/memory/buffer.h"
 #include "io/system/container.h"
@@ -113,14 +116,20 @@ size_t Workspace::working_set(double share) const {
 
 size_t Workspace::lanes_for(size_t count, size_t memory, size_t task_bytes,
                             size_t per_thread) const {
-  const size_t room = std::max<size_t>(1, memory / std::max<size_t>(1, task_bytes));
+  const size_t room = task_bytes == 0 ? count : std::max<size_t>(1, memory / task_bytes);
   return std::min({count, room, per_thread * static_cast<size_t>(arena_.max_concurrency())});
 }
 
 void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
                              const std::function<void(size_t)>& task) {
   const size_t lanes = lanes_for(count, memory, task_bytes, 1);
-  const io::Grant grant = budget_.take(lanes * task_bytes, "the threads' working memory");
+  parallel_for(count, budget_.take(lanes * task_bytes, "the threads' working memory"), task_bytes,
+               task);
+}
+
+void Workspace::parallel_for(size_t count, const io::Grant& memory, size_t task_bytes,
+                             const std::function<void(size_t)>& task) {
+  const size_t lanes = lanes_for(count, memory.bytes(), task_bytes, 1);
   std::atomic<size_t> next{0};
   const auto work_through = [&](size_t /*lane*/) {
     try {
@@ -135,6 +144,26 @@ void Workspace::parallel_for(size_t count, size_t memory, size_t task_bytes,
   };
   if (lanes <= 1) return work_through(0);
   execute([&] { tbb::parallel_for(size_t{0}, lanes, work_through); });
+}
+
+void Workspace::side_by_side(const std::function<void()>& first,
+                             const std::function<void()>& second) {
+  // If TBB saw an exception, it would cancel the other job's loops, and that job would go on with
+  // their work half done.
+  std::array<std::exception_ptr, 2> errors;
+  const auto run = [](const std::function<void()>& job, std::exception_ptr& error) {
+    try {
+      job();
+    } catch (...) {
+      error = std::current_exception();
+    }
+  };
+  execute([&] {
+    tbb::parallel_invoke([&] { run(first, errors[0]); }, [&] { run(second, errors[1]); });
+  });
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
 }
 
 void Workspace::parallel_in_order(size_t count, size_t memory, size_t task_bytes,

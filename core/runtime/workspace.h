@@ -77,6 +77,12 @@ class Workspace {
   /// each task allocates `task_bytes`.
   void parallel_for(size_t count, size_t memory, size_t task_bytes,
                     const std::function<void(size_t)>& task);
+  /// The same within memory that the caller holds already, which has room for one task at least.
+  void parallel_for(size_t count, const io::Grant& memory, size_t task_bytes,
+                    const std::function<void(size_t)>& task);
+
+  /// Runs two jobs at once. Each runs to its own end, even if the other throws.
+  void side_by_side(const std::function<void()>& first, const std::function<void()>& second);
 
   /// Like `parallel_for`, but each task returns a second step. These run one at a time, in order.
   using OrderedTask = std::function<std::function<void()>(size_t)>;

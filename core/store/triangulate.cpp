@@ -1,26 +1,27 @@
 #include "core/store/triangulate.h"
 
-#include <tbb/parallel_invoke.h>
-
 #include <algorithm>
 #include <limits>
 #include <memory>
+#include <optional>
 
 #include "core/geometry/group_by.h"
 #include "core/store/delaunay.h"
 #include "core/store/inner_mesh.h"
 #include "core/store/interface_flipper.h"
 #include "core/store/mollify.h"
+#include "core/store/region_loader.h"
 
 namespace isofront {
 namespace {
 
-/// Shares of the budget.
+/// The share of the budget for the buckets of cross-patch triangles.
 constexpr double kCrossingShare = 0.05;
-constexpr double kThreadShare = 0.3;
 /// What a patch's task allocates per vertex and per face, beyond a `DelaunayPart`.
-constexpr size_t kFlipBytesPerVertex = 96;
+constexpr size_t kFlipBytesPerVertex = 48;
 constexpr size_t kFlipBytesPerFace = 48;
+/// The next region is loaded ahead only if that leaves room for so many patches' tasks.
+constexpr size_t kLeastTasks = 4;
 
 /// A triangle with corners in several patches. It visits their regions in turn and collects each
 /// corner there; until then a corner's id is its `RegionId`.
@@ -28,34 +29,6 @@ struct CrossPatchTriangle {
   std::array<Corner, 3> corners;
   uint32_t collected;  ///< Bit i is for corner i.
 };
-
-/// One region's vertices in store order, with what their faces need to know.
-struct Region {
-  uint32_t first = 0;  ///< Its first id, as a `RegionId` and as a `StoreId`.
-  Partition patches;
-  io::Array<PlacedVertex> vertices;
-  io::Array<uint32_t> position;  ///< By arrival.
-  io::Array<uint32_t> open_until;
-  io::Array<double> mollification;
-  io::Grant triangle_grant;
-  std::vector<std::vector<PatchTriangle>> triangles;  ///< By patch.
-
-  [[nodiscard]] bool holds(uint32_t id) const { return id - first < vertices.size(); }
-  [[nodiscard]] Corner corner(uint32_t v) const {
-    return {vertices[v].point, StoreId{first + v}, open_until[v], mollification[v]};
-  }
-  [[nodiscard]] std::span<PlacedVertex> vertices_of(uint32_t begin, uint32_t end) const {
-    return vertices.span().subspan(patches.first(begin), patches.first(end) - patches.first(begin));
-  }
-};
-
-void cut_patches(const Region& region, uint32_t begin, uint32_t end) {
-  if (end - begin <= 1) return;
-  const uint32_t middle = (begin + end) / 2;
-  split_at(region.vertices_of(begin, end), region.vertices_of(begin, middle).size());
-  tbb::parallel_invoke([&] { cut_patches(region, begin, middle); },
-                       [&] { cut_patches(region, middle, end); });
-}
 
 /// Makes a triangle's mollified face, and measures its quality.
 void add_face(Mollifier& mollifier, const std::array<Corner, 3>& corners, std::vector<Face>& faces,
@@ -106,18 +79,25 @@ class Triangulator {
         info_(info),
         result_(result),
         work_(work),
+        loader_(regions, work),
         crossings_(work.scratch(), regions.ranges.count() + 1, work.working_set(kCrossingShare)),
         interfaces_(info.vertices, info.triangles, delaunay, result.interface_faces, work) {}
 
   void run() {
     work_.expect(info_.vertices);
+    std::optional<Region> next;
     for (uint32_t r = 0; r < regions_.ranges.count(); ++r) {
-      Region region = load(r);
-      sort_triangles(r, region);
-      mark_open_vertices(r, region);
-      finish_patches(region);
-      forward_crossings(region);
-      interfaces_.settle(r + 1);
+      if (!next) loader_.load(next.emplace(loader_.reserve(r)));
+      Region region = std::move(*next);
+      next.reset();
+      region.sorting_grant = {};
+      mark_open_vertices(region);
+      if (can_load_ahead(region)) {
+        Region& ahead = next.emplace(loader_.reserve(r + 1));
+        work_.side_by_side([&] { loader_.load(ahead); }, [&] { finish_region(region); });
+      } else {
+        finish_region(region);
+      }
     }
     for (uint32_t left = interfaces_.steiner_vertices(); left > 0;) {
       const uint32_t size = std::min(left, work_.granularity().patch_vertices);
@@ -133,58 +113,17 @@ class Triangulator {
   /// The bucket where a region's cross-patch triangles wait while its patches are finished.
   [[nodiscard]] size_t pending_bucket() const { return crossings_.count() - 1; }
 
-  Region load(uint32_t r) {
-    const size_t size = regions_.ranges.size(r);
-    Region region;
-    region.first = regions_.ranges.first(r);
-    region.vertices = regions_.vertices.take(r);
-    regions_.vertices.prefetch(r + 1);
-    regions_.triangles.prefetch(r + 1);
-    region.position = {work_.budget(), size, "a region"};
-    region.open_until = {work_.budget(), size, "a region"};
-    region.mollification = {work_.budget(), size, "a region"};
-    std::ranges::fill(region.open_until, 0);
-
-    const size_t most = work_.granularity().patch_vertices;
-    const size_t patches = io::divide_up(size, most);
-    for (size_t p = 0; p < patches; ++p) {
-      region.patches.add(size * (p + 1) / patches - size * p / patches);
-    }
-    work_.execute([&] { cut_patches(region, 0, patches); });
-    work_.parallel_for(
-        patches, work_.working_set(kThreadShare), most * kFlipBytesPerVertex, [&](size_t p) {
-          sort_along_curve(region.vertices_of(p, p + 1));
-          for (uint32_t v = region.patches.first(p); v < region.patches.first(p + 1); ++v) {
-            region.position[region.vertices[v].arrival] = v;
-          }
-        });
-    return region;
+  /// Loading is mostly serial, and so are the interfaces: each fills the other's idle threads.
+  [[nodiscard]] bool can_load_ahead(const Region& region) const {
+    const uint32_t next = region.index + 1;
+    return next < regions_.ranges.count() &&
+           work_.budget().available() >= loader_.bytes_for(next) + kLeastTasks * task_bytes(region);
   }
 
-  void sort_triangles(uint32_t r, Region& region) {
-    // Twice, for the vectors' spare capacity.
-    region.triangle_grant = work_.budget().take(
-        2 * regions_.triangles.size(r) * sizeof(PatchTriangle), "the faces of a region");
-    region.triangles.resize(region.patches.count());
-    regions_.triangles.drain(r, [&](std::span<RegionTriangle> run) {
-      for (const RegionTriangle& triangle : run) {
-        const auto ids = std::bit_cast<std::array<uint32_t, 3>>(triangle);
-        if (region.holds(std::ranges::max(ids)) && add_if_inner(ids, region)) continue;
-        CrossPatchTriangle crossing{};
-        for (size_t i = 0; i < 3; ++i) crossing.corners[i].id = StoreId{ids[i]};
-        crossings_.push(r, crossing);
-      }
-    });
-  }
-
-  static bool add_if_inner(std::array<uint32_t, 3> ids, Region& region) {
-    for (uint32_t& id : ids) id = region.position[id - region.first];
-    const uint32_t patch = region.patches.find(ids[0]);
-    for (uint32_t& id : ids) id -= region.patches.first(patch);
-    if (std::ranges::max(ids) >= region.patches.size(patch)) return false;
-    region.triangles[patch].push_back({static_cast<uint16_t>(ids[0]), static_cast<uint16_t>(ids[1]),
-                                       static_cast<uint16_t>(ids[2])});
-    return true;
+  void finish_region(Region& region) {
+    finish_patches(region);
+    forward_crossings(region);
+    interfaces_.settle(region.index + 1);
   }
 
   /// Calls `visit(i, id)` for each corner that a cross-patch triangle has yet to collect.
@@ -196,8 +135,17 @@ class Triangulator {
     }
   }
 
-  void mark_open_vertices(uint32_t r, Region& region) {
-    crossings_.drain(r, [&](std::span<CrossPatchTriangle> run) {
+  void mark_open_vertices(Region& region) {
+    loader_.drain_crossings([&](std::span<RegionTriangle> run) {
+      for (const RegionTriangle& triangle : run) {
+        CrossPatchTriangle crossing{};
+        for (size_t i = 0; i < 3; ++i) {
+          crossing.corners[i].id = StoreId{static_cast<uint32_t>(triangle[i])};
+        }
+        crossings_.push(region.index, crossing);
+      }
+    });
+    crossings_.drain(region.index, [&](std::span<CrossPatchTriangle> run) {
       for (const CrossPatchTriangle& crossing : run) {
         uint32_t last = 0;
         for_each_missing(crossing, [&](uint32_t, uint32_t id) { last = std::max(last, id); });
@@ -285,12 +233,15 @@ class Triangulator {
         InnerMesh::pack(faces, waiting, StoreId{region.first + first}, region.patches.size(p));
   }
 
-  void finish_patches(Region& region) {
+  [[nodiscard]] size_t task_bytes(const Region& region) const {
     size_t most_faces = 0;
     for (const auto& triangles : region.triangles)
       most_faces = std::max(most_faces, triangles.size());
-    const size_t task_bytes = most_faces * (DelaunayPart::kBytesPerFace + kFlipBytesPerFace) +
-                              work_.granularity().patch_vertices * kFlipBytesPerVertex / 2;
+    return most_faces * (DelaunayPart::kBytesPerFace + kFlipBytesPerFace) +
+           work_.granularity().patch_vertices * kFlipBytesPerVertex;
+  }
+
+  void finish_patches(Region& region) {
     const auto task = [&](size_t p) {
       const auto patch = std::make_shared<PatchResult>(unit_);
       finish_patch(region, p, *patch);
@@ -304,7 +255,8 @@ class Triangulator {
         result_.quality.add(patch->quality);
       };
     };
-    work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes, task);
+    work_.parallel_in_order(region.patches.count(), work_.budget().available(), task_bytes(region),
+                            task);
   }
 
   void add_patch(uint32_t size, std::span<const std::byte> inner_mesh) {
@@ -359,6 +311,7 @@ class Triangulator {
   MeshInfo& info_;
   Triangulation& result_;
   Workspace& work_;
+  RegionLoader loader_;
   io::Buckets<CrossPatchTriangle> crossings_;
   InterfaceFlipper interfaces_;
 };

@@ -3,6 +3,7 @@
 
 #include <gmock/gmock.h>
 
+#include <atomic>
 #include <latch>
 #include <numeric>
 #include <thread>
@@ -172,6 +173,22 @@ TEST_F(SchedulerTest, RunsEightThreadsAtOnceOnAnyMachine) {
   ASSERT_EQ(work.threads(), test::kManyThreads);
   std::latch all_here(test::kManyThreads);
   work.parallel_for(test::kManyThreads, io::kMiB, 1, [&](size_t) { all_here.arrive_and_wait(); });
+}
+
+TEST_F(SchedulerTest, AJobThatThrowsDoesNotCutShortTheOneBesideIt) {
+  constexpr size_t kSteps = 1000;
+  std::latch thrown(1);
+  std::atomic<size_t> steps = 0;
+  const auto fail = [&] {
+    thrown.count_down();
+    throw Error("the first job");
+  };
+  const auto count = [&] {
+    thrown.wait();
+    for (size_t i = 0; i < kSteps; ++i) work.parallel_for(2, 0, 0, [&](size_t) { ++steps; });
+  };
+  EXPECT_THROW(work.side_by_side(fail, count), Error);
+  EXPECT_EQ(steps, 2 * kSteps);
 }
 
 TEST_F(SchedulerTest, AdvancesAFrontToItsEnd) {
