@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <random>
 
 namespace isofront {
@@ -17,13 +18,28 @@ constexpr size_t kSamplesPerRegion = 256;
 /// The share of the budget for each set of buckets, and for a slice of the join's table.
 constexpr double kRegionBucketShare = 0.125;
 constexpr double kSliceShare = 0.6;
+/// So many triangles' table entries are prefetched together.
+constexpr size_t kLookUps = 1024;
 
-/// Calls `task(begin, end)` in parallel on parts of a run of `count` records.
-template <class Task>
-void in_slices(size_t count, Workspace& work, Task task) {
-  constexpr size_t kSlice = 1024;
-  work.parallel_for(io::divide_up(count, kSlice), work.budget().total(), 0,
-                    [&](size_t i) { task(i * kSlice, std::min(count, (i + 1) * kSlice)); });
+/// Empties a spill in runs. `convert(first, run, out)` turns a run into as many `Out` in parallel,
+/// while `consume(std::span<Out>)` takes the earlier ones in order.
+template <class Out, class In, class Convert, class Consume>
+void drain_in_order(io::Spill<In> spill, Workspace& work, Convert convert, Consume consume) {
+  constexpr size_t kRun = 8192;
+  const auto task = [&](size_t i) {
+    const uint64_t first = i * kRun;
+    const size_t count = std::min<uint64_t>(kRun, spill.size() - first);
+    const auto run = std::make_unique_for_overwrite<In[]>(count);
+    const std::shared_ptr<Out[]> out = std::make_unique_for_overwrite<Out[]>(count);
+    spill.read(first, {run.get(), count});
+    convert(first, std::span<const In>(run.get(), count), std::span(out.get(), count));
+    return [&, out, first, count] {
+      consume(std::span(out.get(), count));
+      spill.discard_before(first + count);
+    };
+  };
+  work.parallel_in_order(io::divide_up(spill.size(), kRun), work.budget().available(),
+                         kRun * (sizeof(In) + sizeof(Out)), task);
 }
 
 /// A k-d tree over a random sample of the points, with a region in each leaf.
@@ -91,19 +107,22 @@ io::Spill<uint32_t> distribute_vertices(io::Spill<Point> points, const RegionTre
                                         Regions& regions, Workspace& work) {
   io::Spill<uint32_t> region_of(work.scratch());
   std::vector<uint32_t> sizes(tree.regions());
-  std::vector<uint32_t> found;
-  uint32_t first = 0;
-  points.drain([&](std::span<const Point> run) {
-    found.resize(run.size());
-    in_slices(run.size(), work, [&](size_t begin, size_t end) {
-      for (size_t i = begin; i < end; ++i)
-        found[i] = tree.region_of({run[i], static_cast<FileId>(first + i), 0});
-    });
-    for (uint32_t i = 0; i < run.size(); ++i) {
-      regions.vertices.push(found[i], {run[i], FileId{first + i}, sizes[found[i]]++});
+  struct Routed {
+    PlacedVertex vertex;
+    uint32_t region;
+  };
+  const auto route = [&](uint64_t first, std::span<const Point> run, std::span<Routed> out) {
+    for (size_t i = 0; i < run.size(); ++i) {
+      const PlacedVertex vertex{run[i], static_cast<FileId>(first + i), 0};
+      out[i] = {vertex, tree.region_of(vertex)};
     }
-    region_of.append(found);
-    first += run.size();
+  };
+  drain_in_order<Routed>(std::move(points), work, route, [&](std::span<Routed> run) {
+    for (auto [vertex, region] : run) {
+      vertex.arrival = sizes[region]++;
+      regions.vertices.push(region, vertex);
+      region_of.push(region);
+    }
     work.advance(run.size());
   });
   for (const uint32_t size : sizes) regions.ranges.add(size);
@@ -130,18 +149,26 @@ class TriangleJoin {
 
   void run(io::Spill<Triangle> triangles) {
     load_slice(0);
-    std::vector<Pending> fresh;
-    io::Spill(std::move(triangles)).drain([&](std::span<const Triangle> run) {
-      fresh.resize(run.size());
+    const auto start = [&](uint64_t, std::span<const Triangle> run, std::span<Pending> out) {
       for (size_t i = 0; i < run.size(); ++i) {
-        for (size_t c = 0; c < 3; ++c) fresh[i].corners[c] = static_cast<uint32_t>(run[i][c]);
-        fresh[i].resolved = 0;
+        for (size_t c = 0; c < 3; ++c) out[i].corners[c] = static_cast<uint32_t>(run[i][c]);
+        out[i].resolved = 0;
       }
-      resolve(fresh);
-    });
+      for (size_t i = 0; i < out.size(); i += kLookUps) {
+        look_up(out.subspan(i, std::min(kLookUps, out.size() - i)));
+      }
+    };
+    drain_in_order<Pending>(std::move(triangles), work_, start,
+                            [&](std::span<Pending> run) { route(run); });
+    waiting_.shrink_as_drained();
     for (size_t slice = 1; slice < waiting_.count(); ++slice) {
       load_slice(slice);
-      waiting_.drain(slice, [&](std::span<Pending> run) { resolve(run); });
+      waiting_.drain(slice, [&](std::span<Pending> run) {
+        work_.parallel_for(io::divide_up(run.size(), kLookUps), 0, 0, [&](size_t i) {
+          look_up(run.subspan(i * kLookUps, std::min(kLookUps, run.size() - i * kLookUps)));
+        });
+        route(run);
+      });
     }
   }
 
@@ -182,9 +209,8 @@ class TriangleJoin {
     }
   }
 
-  void resolve(std::span<Pending> run) {
-    in_slices(run.size(), work_,
-              [&](size_t begin, size_t end) { look_up(run.subspan(begin, end - begin)); });
+  /// Sends each triangle to its region, or to the bucket of the next slice that it needs.
+  void route(std::span<const Pending> run) {
     size_t done = 0;
     for (const Pending& triangle : run) {
       const auto [a, b, c] = triangle.corners;
