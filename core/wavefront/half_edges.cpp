@@ -1,6 +1,7 @@
 #include "core/wavefront/half_edges.h"
 
 #include <algorithm>
+#include <limits>
 #include <numbers>
 #include <numeric>
 
@@ -8,6 +9,9 @@
 
 namespace isofront {
 namespace {
+
+/// Before it, the faces on a tiny edge between two patches may disagree about its length.
+constexpr unsigned kFirstConsistentFormat = 3;
 
 /// It opens a page, and the arrays follow without gaps.
 struct HalfEdgeCounts {
@@ -49,6 +53,21 @@ void link_faces(const LocalMesh& mesh, std::span<HalfEdges::Face> faces) {
       std::swap(faces[f].mates[i], faces[first / 4].mates[first % 4]);
     }
   }
+}
+
+/// Windows can circle for ever where faces disagree about an edge by more than rounding.
+void require_triangles(const LocalMesh& mesh) {
+  constexpr float kMostExcess = 1.001F;
+  constexpr float kUnderflow = std::numeric_limits<float>::min();
+  uint32_t failed = 0;
+  for (size_t f = 0; f < mesh.faces(); ++f) {
+    const float a = mesh.length[mesh.sides[0][f]];
+    const float b = mesh.length[mesh.sides[1][f]];
+    const float c = mesh.length[mesh.sides[2][f]];
+    const float longest = std::max(a, std::max(b, c));
+    failed |= 2 * longest <= kMostExcess * (a + b + c) + kUnderflow ? 0 : 1;
+  }
+  io::require(failed == 0, "a face's sides make no triangle; preprocess the mesh again");
 }
 
 void mark_needles(const HalfEdges& patch, std::span<HalfEdges::Vertex> vertices) {
@@ -160,6 +179,7 @@ io::Buffer HalfEdges::build(const PatchFile& patches, PieceId patch, const Patch
     halo_ends[i] = end += patches.graph().exports(interfaces[i].neighbour, patch, kVertices).size();
   }
   const HalfEdges view = read(page.bytes());
+  if (patches.file().version() >= kFirstConsistentFormat) require_triangles(mesh);
   link_faces(mesh, faces);
   classify_vertices(view, angle_sums(mesh, info.vertices()), vertices);
   list_shared_faces(view, shared_ends, shared);
