@@ -141,6 +141,9 @@ Claim Claim::directory_in(const Path& parent, const std::string& name, mode_t mo
   Claim claim(parent, name, true);
   begin_operation("create", name);
   if (mkdir(claim.path_.c_str(), mode) != 0) throw_system_error("create", name, errno);
+  // Release 0.1.0 removes any such directory that it can lock.
+  claim.directory_ = File::open(claim.path_);
+  flock(claim.directory_.descriptor(), LOCK_SH | LOCK_NB);
   return claim;
 }
 
@@ -148,6 +151,7 @@ Claim& Claim::operator=(Claim&& other) noexcept {
   std::swap(path_, other.path_);
   std::swap(locked_, other.locked_);
   std::swap(file_, other.file_);
+  std::swap(directory_, other.directory_);
   std::swap(owner_, other.owner_);
   return *this;
 }

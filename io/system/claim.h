@@ -36,6 +36,7 @@ class Claim {
   Path path_;
   Path locked_;
   File file_;
+  File directory_;
   pid_t owner_ = 0;  // A forked child must not remove its parent's work.
 };
 

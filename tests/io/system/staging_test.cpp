@@ -99,6 +99,16 @@ TEST(Staging, FilesAreCommittedAllOrNoneWhateverFails) {
   for (const char* name : {"a", "b", "c"}) EXPECT_EQ(read_file(directory / name), "new");
 }
 
+// Release 0.1.0 takes whatever it can lock for a leftover, and may run in the same place.
+TEST(Staging, AnEarlierReleaseCanLockNoPartOfLiveWork) {
+  const TemporaryDirectory directory;
+  const StagedDirectory folder(directory / "folder");
+  ASSERT_EQ(directory.entries().size(), 2);
+  for (const std::string& name : directory.entries()) {
+    EXPECT_NE(flock(File::open(directory / name).descriptor(), LOCK_EX | LOCK_NB), 0) << name;
+  }
+}
+
 TEST(Staging, ADirectoryInTheWayOfOneFileKeepsAllTheOldOnes) {
   const TemporaryDirectory directory;
   write_file(directory / "a", "old");
