@@ -9,6 +9,7 @@
 #include "core/api/results.h"
 #include "core/api/separate_twins.h"
 #include "core/api/settings.h"
+#include "core/solve/integrate/file_edge_limit.h"
 #include "core/solve/solve_levels.h"
 #include "core/stream/build_stream.h"
 
@@ -87,14 +88,20 @@ std::optional<Report> solve_stream(const CacheFiles& cache, const LevelStream& s
   report.method = Method::kHeat;
   FileOrder order(store, options.max_distance, labels, work);
   if (costs != nullptr) order.scale_by(costs->unit());
+  const auto add = [&](auto ids, auto values) { order.add(ids, values); };
+  std::optional<FileEdgeLimit> limit;
+  if (options.preset == Preset::kDefault && costs == nullptr && FileEdgeLimit::is_for(store))
+    limit.emplace(store, work);
   {
     const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
     PagedStream levels(stream, seeds, solve_task_bytes(stream), work);
-    const auto add = [&](auto ids, auto values) { order.add(ids, values); };
     report.convergence =
-        solve_levels(levels, options, add, labels == FileOrder::Labels::kAdded ? add : LabelSink());
+        solve_levels(levels, options, add, labels == FileOrder::Labels::kAdded ? add : LabelSink(),
+                     limit ? std::bind_front(&FileEdgeLimit::add, &*limit) : PatchSink());
   }
   if (order.cut_short()) return std::nullopt;
+  if (limit) limit->enforce(add);
+  limit.reset();
 
   write_in_order(order, report, work, write);
   return report;

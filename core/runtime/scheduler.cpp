@@ -63,6 +63,11 @@ void Scheduler::run(size_t count, const std::function<void(size_t)>& task) {
   work_.parallel_for(count, thread_bytes_, task_bytes_, task);
 }
 
+void Scheduler::for_each(const std::function<void(size_t)>& task) {
+  size_working_set();
+  run(graph_.size(), task);
+}
+
 void Scheduler::in_order(size_t count, const Workspace::OrderedTask& task) {
   size_working_set();
   work_.parallel_in_order(count, thread_bytes_, task_bytes_, [&](size_t i) {

@@ -106,6 +106,9 @@ class Scheduler {
   /// start in the given `order`, or else in their own.
   void sweep(SweepStage& stage, unsigned steps, std::span<const PieceId> order = {});
 
+  /// Runs `task` on every piece, in parallel and in no order. It counts no progress.
+  void for_each(const std::function<void(size_t)>& task);
+
   /// Runs `task` on every piece in parallel, and what each returns in the order of the pieces.
   void in_order(size_t count, const Workspace::OrderedTask& task);
 

@@ -17,7 +17,8 @@ bool has_constraints(const SolveOptions& options) {
 }
 
 Convergence solve_by_default(PagedStream& levels, const SolveOptions& options,
-                             const DistanceSink& distances, const LabelSink& labels) {
+                             const DistanceSink& distances, const LabelSink& labels,
+                             const PatchSink& by_patch) {
   std::unique_ptr<Loops> loops;
   if (has_constraints(options))
     loops = std::make_unique<Loops>(levels, *grow_tree(levels), options);
@@ -28,7 +29,7 @@ Convergence solve_by_default(PagedStream& levels, const SolveOptions& options,
       levels, heat, options, [&](const FittedBlock& block) { integral.add(block); }, loops.get(),
       [&] { integral.catch_up(); });
   loops.reset();
-  integral.finish();
+  integral.finish(by_patch);
   return reached;
 }
 
@@ -74,9 +75,10 @@ uint64_t solve_scratch_per_vertex(const SolveOptions& options) {
 }
 
 Convergence solve_levels(PagedStream& levels, const SolveOptions& options,
-                         const DistanceSink& distances, const LabelSink& labels) {
+                         const DistanceSink& distances, const LabelSink& labels,
+                         const PatchSink& by_patch) {
   if (options.preset == Preset::kDefault)
-    return solve_by_default(levels, options, distances, labels);
+    return solve_by_default(levels, options, distances, labels, by_patch);
   if (labels) {
     // The paper has no labels, and its tree does not lead to the nearest source.
     LogHeat heat = diffuse_heat(levels, options.smoothing);

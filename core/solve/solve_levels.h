@@ -16,8 +16,10 @@ size_t least_solve_budget(const LevelStream& stream);
 /// The scratch disk per vertex of a closed mesh that the stages take together.
 uint64_t solve_scratch_per_vertex(const SolveOptions& options);
 
-/// Hands every block's distances to their sink, and its labels unless that sink is empty.
+/// Hands every block's distances to their sink, and its labels unless that sink is empty. The
+/// default preset also serves `by_patch`, if there is one.
 Convergence solve_levels(PagedStream& levels, const SolveOptions& options,
-                         const DistanceSink& distances, const LabelSink& labels);
+                         const DistanceSink& distances, const LabelSink& labels,
+                         const PatchSink& by_patch = {});
 
 }  // namespace isofront

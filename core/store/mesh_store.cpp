@@ -146,6 +146,12 @@ size_t MeshStore::table_bytes() const {
   return as_read_->file().table_bytes() + patches_->table_bytes() + scale_file_.table_bytes();
 }
 
+Partition MeshStore::own_patches() const {
+  Partition ranges;
+  for (size_t p = 0; p < first_steiner_patch(); ++p) ranges.add((*patches_)[p].owned);
+  return ranges;
+}
+
 io::PagedBlocks<FileIds> MeshStore::file_ids(io::Pager& pager) const {
   return as_read_->file_ids(pager, [this](size_t p) { return (*patches_)[p].owned; });
 }

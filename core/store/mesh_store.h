@@ -62,6 +62,8 @@ class MeshStore {
 
   /// Patches from this one on hold only Steiner vertices, and have no `FileIds`.
   [[nodiscard]] size_t first_steiner_patch() const { return as_read_->summary().patches; }
+  /// The patches before it, as ranges of store ids.
+  [[nodiscard]] Partition own_patches() const;
   [[nodiscard]] io::PagedBlocks<FileIds> file_ids(io::Pager& pager) const;
   [[nodiscard]] io::PagedBlocks<Scales> scales(io::Pager& pager) const;
 

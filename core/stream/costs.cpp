@@ -87,11 +87,10 @@ class CostExchange final : public SweepStage {
   CostExchange(const MeshStore& store, const io::Spill<float>& own, Scheduler& scheduler)
       : store_(store),
         own_(own),
+        firsts_(store.own_patches()),
         meshes_(store.patches().meshes(scheduler.pager())),
         costs_(scheduler.field<float>([&](size_t p) { return store.patches()[p].vertices(); })),
-        mail_(scheduler, kVertices) {
-    for (size_t p = 0; p < store.first_steiner_patch(); ++p) firsts_.add(store.patches()[p].owned);
-  }
+        mail_(scheduler, kVertices) {}
 
   void step(PieceId p, unsigned step) override {
     const uint32_t owned = store_.patches()[p].owned;

@@ -1,5 +1,7 @@
 #include "core/stream/paged_stream.h"
 
+#include <algorithm>
+
 namespace isofront {
 
 PagedStream::PagedStream(const LevelStream& stream, const Seeds& seeds, size_t most_task_bytes,
@@ -54,6 +56,18 @@ io::Buffer PagedStream::build_ids(PieceId block) {
   if (has_file_ids(block)) patch_ids_.drop(info.patch);
   layouts_.drop(block);
   return page;
+}
+
+std::vector<float> PagedStream::in_patch_order(PieceId block, std::span<const float> by_slot) {
+  constexpr float kLeftOut = std::numeric_limits<float>::infinity();
+  const BlockInfo& info = blocks[block];
+  const auto layout = layouts_.read(block);
+  std::vector<float> kept(info.slots(), kLeftOut);
+  std::ranges::copy(by_slot.first(info.owned), kept.begin());
+  for (size_t i = 0; i < layout.ball_rim.size(); ++i) kept[layout.ball_rim[i]] = kLeftOut;
+  std::vector<float> values(blocks.store().patches()[info.patch].owned);
+  for (size_t v = 0; v < values.size(); ++v) values[v] = kept[layout.slots[v]];
+  return values;
 }
 
 Wakes PagedStream::sources() const {

@@ -23,6 +23,11 @@ class PagedStream {
   [[nodiscard]] Wakes sources() const;
   /// By slot of level 0. Thread-safe.
   [[nodiscard]] std::vector<Seed> seeds(PieceId block);
+  /// False for a block of Steiner vertices.
+  [[nodiscard]] bool has_file_ids(PieceId block) const;
+  /// By own vertex of the block's patch. One that is left out, or is on a ball's rim, gets
+  /// infinity.
+  [[nodiscard]] std::vector<float> in_patch_order(PieceId block, std::span<const float> by_slot);
 
   const LevelStream& blocks;
   const Seeds& all_seeds;
@@ -35,7 +40,6 @@ class PagedStream {
  private:
   io::Buffer build_mesh(PieceId block);
   io::Buffer build_ids(PieceId block);
-  [[nodiscard]] bool has_file_ids(PieceId block) const;
 
   io::PagedBlocks<BlockLayout> layouts_;
   io::PagedBlocks<PatchMesh> patch_meshes_;

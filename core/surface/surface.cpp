@@ -12,12 +12,6 @@ namespace {
 constexpr size_t kReadAhead = 16;
 constexpr size_t kBytesPerVertex = sizeof(StoreId) + sizeof(FileId) + sizeof(Point);
 
-Partition patches_of(const MeshStore& store) {
-  Partition patches;
-  for (size_t p = 0; p < store.first_steiner_patch(); ++p) patches.add(store.patches()[p].owned);
-  return patches;
-}
-
 std::unique_ptr<io::BlockFile> index_if_needed(const AsReadFile& file, const Partition& patches,
                                                Workspace& work) {
   if (file.is_indexed()) return nullptr;
@@ -55,7 +49,7 @@ Box box_of(const SurfacePatch& patch) {
 Surface::Surface(const MeshStore& store, Workspace& work, double share)
     : store_(store),
       work_(work),
-      patches_(patches_of(store)),
+      patches_(store.own_patches()),
       index_(index_if_needed(store.as_read(), patches_, work)),
       tables_(work.budget().take(
           patches_.count() * 3 * sizeof(uint32_t) + (index_ ? index_->table_bytes() : 0),
@@ -70,9 +64,8 @@ Surface::Surface(const MeshStore& store, Workspace& work, double share)
           patches_)) {
   size_t most_pinned = 0;
   for (size_t p = 0; p < patches_.count(); ++p) {
-    const size_t foreign = 2 * crossings_.footprint(p) / sizeof(StoreTriangle);
     most_pinned = std::max(most_pinned, ids_.footprint(p) + geometry_.footprint(p));
-    task_bytes_ = std::max(task_bytes_, (patches_.size(p) + foreign) * kBytesPerVertex +
+    task_bytes_ = std::max(task_bytes_, most_vertices(p) * kBytesPerVertex +
                                             most_triangles(p) * sizeof(StoreTriangle) +
                                             2 * crossings_.footprint(p));
   }
@@ -81,24 +74,28 @@ Surface::Surface(const MeshStore& store, Workspace& work, double share)
   pager_.set_capacity(std::min(work.working_set(share), work.budget().available() / 2));
 }
 
+size_t Surface::most_vertices(size_t patch) const {
+  return patches_.size(patch) + 2 * crossings_.footprint(patch) / sizeof(StoreTriangle);
+}
+
 size_t Surface::most_triangles(size_t patch) const {
   const size_t positions = size_t{patches_.size(patch)} * 3 * sizeof(float);
   return (std::max(geometry_.footprint(patch), positions) - positions) / sizeof(PatchTriangle) +
          crossings_.footprint(patch) / sizeof(StoreTriangle);
 }
 
-SurfacePatch Surface::read(size_t p) {
+SurfacePatch Surface::read(size_t p, Extent extent) {
   const uint32_t first = patches_.first(p);
   SurfacePatch patch{.owned = patches_.size(p)};
-  const auto is_owned = [&](const StoreTriangle& t) {
-    return owning_corner(t) - first < patch.owned;
+  const auto is_wanted = [&](const StoreTriangle& t) {
+    return extent == kWholeStars || owning_corner(t) - first < patch.owned;
   };
   const auto is_own = [&](StoreId id) { return static_cast<uint32_t>(id) - first < patch.owned; };
 
   const auto interfaces = crossings(p);
   std::vector<StoreId> foreign;
   for (const StoreTriangle& triangle : interfaces.triangles) {
-    if (is_owned(triangle))
+    if (is_wanted(triangle))
       std::ranges::remove_copy_if(triangle, std::back_inserter(foreign), is_own);
   }
   std::ranges::sort(foreign);
@@ -113,7 +110,7 @@ SurfacePatch Surface::read(size_t p) {
       patch.triangles.push_back({own.corners[0][t], own.corners[1][t], own.corners[2][t]});
   }
   for (const StoreTriangle& triangle : interfaces.triangles) {
-    if (!is_owned(triangle)) continue;
+    if (!is_wanted(triangle)) continue;
     std::ranges::transform(triangle, patch.triangles.emplace_back().begin(), [&](StoreId id) {
       if (is_own(id)) return static_cast<uint32_t>(id) - first;
       return patch.owned +

@@ -23,6 +23,9 @@ struct SurfacePatch {
 /// `MeshStore`. To walk from face to face, see `Stars`.
 class Surface {
  public:
+  /// Which triangles a patch comes with: its own, or all that have a corner in it.
+  enum Extent : bool { kOwnTriangles, kWholeStars };
+
   /// Keeps up to `share` of the budget as its working set. A store of format 1 is first indexed in
   /// scratch.
   Surface(const MeshStore& store, Workspace& work, double share = 0.25);
@@ -32,7 +35,7 @@ class Surface {
   [[nodiscard]] const Partition& patches() const { return patches_; }
 
   /// Thread-safe. The caller accounts for `task_bytes`, as a task of the workspace does.
-  [[nodiscard]] SurfacePatch read(size_t patch);
+  [[nodiscard]] SurfacePatch read(size_t patch, Extent extent = kOwnTriangles);
   /// A bound on what `read` pins and allocates.
   [[nodiscard]] size_t task_bytes() const { return task_bytes_; }
 
@@ -49,7 +52,8 @@ class Surface {
   [[nodiscard]] io::Pinned<FileIds> file_ids(size_t patch) { return ids_.read(patch); }
   [[nodiscard]] io::Pinned<PatchGeometry> geometry(size_t patch) { return geometry_.read(patch); }
   [[nodiscard]] io::Pinned<Crossings> crossings(size_t patch) { return crossings_.read(patch); }
-  /// A bound on the triangles that have a corner in a patch.
+  /// Bounds on the triangles that have a corner in a patch, and on their vertices.
+  [[nodiscard]] size_t most_vertices(size_t patch) const;
   [[nodiscard]] size_t most_triangles(size_t patch) const;
   [[nodiscard]] io::Pager& pager() { return pager_; }
 

@@ -196,13 +196,14 @@ void UpwindIntegral::catch_up() {
   if (!fresh.all().empty()) levels_.scheduler.advance(*this, fresh);
 }
 
-void UpwindIntegral::finish() {
+void UpwindIntegral::finish(const PatchSink& by_patch) {
   levels_.scheduler.work().begin_stage("integrate", progress_.size());
   catch_up();
   if (std::ranges::any_of(progress_, [](const Progress& block) { return block.left > 0; })) {
     throw Error("the solve did not converge: some vertices have no way back to a source");
   }
   limit_.enforce();
+  if (by_patch) limit_.hand_over(by_patch);
 }
 
 double UpwindIntegral::stride(PieceId b) const {

@@ -21,8 +21,8 @@ class UpwindIntegral final : public FrontStage {
   void add(const FittedBlock& block);
   /// Integrates as far as the blocks that were added allow.
   void catch_up();
-  /// Call when all blocks have been added.
-  void finish();
+  /// Call when all blocks have been added. `by_patch` may be empty.
+  void finish(const PatchSink& by_patch = {});
 
   Wakes visit(PieceId b, double horizon) override;
   [[nodiscard]] double stride(PieceId b) const override;

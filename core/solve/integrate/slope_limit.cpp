@@ -61,8 +61,7 @@ class SlopeLimit::Lowering final : public FrontStage {
                     std::vector<uint32_t>& lowered, std::span<uint8_t> wakes_neighbour) {
     std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
     const auto offer = [&](uint32_t near, uint32_t far, float length) {
-      // Rounded up, or else a long chain of edges would drift down.
-      const float bound = (distances[near] + length) * (1 + 0x1p-23F);
+      const float bound = SlopeLimit::bound(distances[near], length);
       if (distances[far] <= bound) return;
       if (far >= info.owned) {
         if (near < info.owned) wakes_neighbour[near] = 1;
@@ -138,6 +137,13 @@ void SlopeLimit::enforce() {
   }
   Lowering lowering(*this);
   levels_.scheduler.advance(lowering, wakes);
+}
+
+void SlopeLimit::hand_over(const PatchSink& sink) {
+  levels_.scheduler.for_each([&](size_t b) {
+    if (levels_.has_file_ids(b))
+      sink(levels_.blocks[b].patch, levels_.in_patch_order(b, distances_->read(b)));
+  });
 }
 
 }  // namespace isofront

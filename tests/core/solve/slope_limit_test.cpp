@@ -56,31 +56,68 @@ TEST(SlopeLimit, WayThroughAHoleIsNotLostAmongNeedles) {
   }
 }
 
-TEST(SlopeLimit, NoVertexExceedsANeighbourByMoreThanTheirEdge) {
+/// Cells of widths from 0.02 to 1, on rough ground.
+Mesh uneven_ground() {
   std::mt19937 random(3);
-  std::vector<double> lines{0};  // Cells of widths from 0.02 to 1, on rough ground.
+  std::vector<double> lines{0};
   while (lines.size() < 60) lines.push_back(lines.back() + (random() % 3 == 0 ? 0.02 : 1));
-  const Mesh mesh = moved(grid(60, 60), [&](auto& p) {
+  return moved(grid(60, 60), [&](auto& p) {
     p = {lines[static_cast<size_t>(p[0])], lines[static_cast<size_t>(p[1])], 0};
     p[2] = 2 * std::sin(p[0]) * std::cos(1.3 * p[1]);
   });
-  for (const Granularity& granularity : {Granularity{}, kTiny}) {
-    // Without flips, the solver's edges are the mesh's.
-    const Solved solved = solve_mesh(
-        mesh, {granularity, {{70, 2500}}, {.delaunay = false}, {.method = Method::kHeat}});
-    double worst = 0;
-    for (const auto& triangle : mesh.triangles) {
-      for (size_t i = 0; i < 3; ++i) {
-        const uint32_t a = triangle[i];
-        const uint32_t b = triangle[(i + 1) % 3];
-        const auto& p = mesh.points[a];
-        const auto& q = mesh.points[b];
-        worst = std::max(worst, std::abs(solved.distances[a] - solved.distances[b]) -
-                                    std::hypot(p[0] - q[0], p[1] - q[1], p[2] - q[2]));
-      }
+}
+
+/// The most by which finite distances differ along an edge, less its length.
+double worst_excess(const Mesh& mesh, const std::vector<float>& distances) {
+  double worst = 0;
+  for (const auto& triangle : mesh.triangles) {
+    for (size_t i = 0; i < 3; ++i) {
+      const uint32_t a = triangle[i];
+      const uint32_t b = triangle[(i + 1) % 3];
+      if (std::isinf(distances[a]) || std::isinf(distances[b])) continue;
+      const auto& p = mesh.points[a];
+      const auto& q = mesh.points[b];
+      worst = std::max(worst, std::abs(distances[a] - distances[b]) -
+                                  std::hypot(p[0] - q[0], p[1] - q[1], p[2] - q[2]));
     }
-    EXPECT_LT(worst, 3e-5);  // A few roundings of a float near 50.
   }
+  return worst;
+}
+
+constexpr double kFewRoundings = 3e-5;  // Of a float near 50.
+
+TEST(SlopeLimit, NoVertexExceedsANeighbourByMoreThanTheirEdge) {
+  const Mesh mesh = uneven_ground();
+  for (const Granularity& granularity : {Granularity{}, kTiny}) {
+    for (const bool delaunay : {false, true}) {
+      const Solved solved = solve_mesh(mesh, {granularity, {{70, 2500}}, {.delaunay = delaunay}});
+      EXPECT_EQ(solved.report.unreached, 0);
+      EXPECT_LT(worst_excess(mesh, solved.distances), kFewRoundings) << delaunay;
+    }
+  }
+}
+
+TEST(SlopeLimit, EdgesThatWereFlippedAwayHoldWithinARadius) {
+  const Mesh mesh = uneven_ground();
+  const Solved solved = solve_mesh(mesh, {kTiny, {{1830}}, {}, {.max_distance = 7}});
+  EXPECT_GT(solved.report.unreached, 3000);
+  EXPECT_LT(solved.report.unreached, 3550);
+  EXPECT_LT(worst_excess(mesh, solved.distances), kFewRoundings);
+}
+
+TEST(SlopeLimit, LoweringGivesTheSameBitsOnAnyThreads) {
+  const Mesh mesh = noisy_grid(80, 1, 5);
+  const Solved one = solve_mesh(mesh, {.granularity = kTiny, .threads = 1});
+  EXPECT_LT(worst_excess(mesh, one.distances), 4 * kFewRoundings);
+  EXPECT_EQ(solve_mesh(mesh, {.granularity = kTiny, .threads = 8}).distances, one.distances);
+}
+
+TEST(SlopeLimit, ATriangleThatRepeatsAVertexIsNoShortCut) {
+  Mesh mesh = moved(grid(40, 3), [](auto& p) {  // A strip, rolled up until its ends nearly meet.
+    p = {7 * std::cos(p[0] / 7), 7 * std::sin(p[0] / 7), p[1]};
+  });
+  mesh.triangles.push_back({0, 0, 39});
+  EXPECT_NEAR(solve_mesh(mesh).distances[39], 39, 0.5);
 }
 
 }  // namespace
