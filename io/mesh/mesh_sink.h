@@ -68,10 +68,17 @@ class MeshSink {
   void mark_repeated_points() { mesh_.repeats_points = true; }
 
   void add_point(const Point& point, Place place) {
-    const bool finite =
-        std::isfinite(point[0]) && std::isfinite(point[1]) && std::isfinite(point[2]);
-    if (!finite || points() == kMostVertices) refuse_point(point, place);
+    if (!is_finite(point) || points() == kMostVertices) refuse_point(point, place);
     mesh_.points.push(point);
+  }
+  /// Points that `announce` has counted. Another thread may `add_triangles` meanwhile.
+  void add_points(std::span<const Point> run, Place place) {
+    for (size_t i = 0; i < run.size(); ++i) {
+      if (is_finite(run[i])) continue;
+      mesh_.points.append(run.first(i));
+      refuse_point(run[i], place);
+    }
+    mesh_.points.append(run);
   }
   /// The first three of a text row's numbers.
   void add_point(std::span<const double> numbers, Place place) {
@@ -92,6 +99,9 @@ class MeshSink {
   void add_triangle(int64_t a, int64_t b, int64_t c, Place place) {
     mesh_.triangles.push({corner(a, place), corner(b, place), corner(c, place)});
   }
+
+  /// Triangles that the reader made itself, so that their corners are in range.
+  void add_triangles(std::span<const Triangle> run) { mesh_.triangles.append(run); }
 
   /// Adds a face whose corners are `index_at(0)` to `index_at(size - 1)`, called in that order.
   template <class IndexAt>
@@ -121,6 +131,10 @@ class MeshSink {
   RawMesh finish();
 
  private:
+  static bool is_finite(const Point& point) {
+    return std::isfinite(point[0]) && std::isfinite(point[1]) && std::isfinite(point[2]);
+  }
+
   FileId corner(int64_t index, Place place) {
     if (index < lowest_ || index > highest_) [[unlikely]] {
       widen_range(index, place);

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 #include <geokeys.h>
 #include <geovalues.h>
+#include <tbb/parallel_invoke.h>
 
 #include <algorithm>
 #include <array>
@@ -18,6 +19,9 @@ namespace {
 constexpr double kMostHeight = 1e30;
 /// These are common marks too, but each could be a height.
 constexpr std::array kUsualNoData{-9999.0, -32767.0, -32768.0, -99999.0};
+/// The cells that go to the sink together, and those between two meetings of the threads.
+constexpr size_t kRunCells = 512;
+constexpr size_t kBandCells = 256 * kKiB;
 
 bool is_mercator(const GeoTags& tags) {
   constexpr std::array kCodes{3857U, 3785U, 3395U};
@@ -69,14 +73,16 @@ double height_factor(const RasterReader& raster, const Georeference& map, const 
 }
 
 /// Adds the triangles between two rows, of which the upper begins with vertex `first`.
-void add_squares(std::span<const bool> upper, std::span<const bool> lower, int64_t first,
+void add_squares(std::span<const bool> upper, std::span<const bool> lower, uint64_t first,
                  bool right_handed, MeshSink& sink) {
-  const auto add = [&](int64_t a, int64_t b, int64_t c) {  // Facing up.
-    sink.add_triangle(a, right_handed ? c : b, right_handed ? b : c, {});
+  std::array<Triangle, 2 * kRunCells> run;
+  size_t count = 0;
+  const auto add = [&](uint32_t a, uint32_t b, uint32_t c) {  // Facing up.
+    run[count++] = {FileId{a}, FileId{right_handed ? c : b}, FileId{right_handed ? b : c}};
   };
   for (size_t i = 0; i + 1 < upper.size(); ++i) {
-    const int64_t top_left = first + static_cast<int64_t>(i);
-    const int64_t bottom_left = top_left + std::ssize(upper);
+    const auto top_left = static_cast<uint32_t>(first + i);
+    const auto bottom_left = static_cast<uint32_t>(top_left + upper.size());
     if (upper[i] && lower[i + 1]) {
       if (lower[i]) add(top_left, bottom_left, bottom_left + 1);
       if (upper[i + 1]) add(top_left, bottom_left + 1, top_left + 1);
@@ -84,8 +90,84 @@ void add_squares(std::span<const bool> upper, std::span<const bool> lower, int64
       if (upper[i]) add(top_left, bottom_left, top_left + 1);
       if (lower[i + 1]) add(top_left + 1, bottom_left, bottom_left + 1);
     }
+    if (count + 2 > run.size()) sink.add_triangles(std::span(run).first(std::exchange(count, 0)));
   }
+  sink.add_triangles(std::span(run).first(count));
 }
+
+/// Reads bands of rows. One thread makes a band's points while another makes the triangles of the
+/// band before.
+class GridMesher {
+ public:
+  GridMesher(RasterReader& raster, const Georeference& map, RasterGrid& grid, MeshSink& sink)
+      : raster_(raster), map_(map), grid_(grid), sink_(sink) {}
+
+  /// Returns the least height, or 0 if that is less.
+  double run() {
+    const uint64_t rows = std::clamp<uint64_t>(kBandCells / grid_.width, 1, grid_.height);
+    const auto make_band = [&] {
+      return Band{{sink_.scratch().budget, (rows + 1) * grid_.width, "a row of the raster"}};
+    };
+    Band last = make_band();
+    Band next = make_band();
+    do {
+      next.begin = last.end;
+      next.end = std::min(next.begin + rows, grid_.height);
+      if (last.end > 0) std::ranges::copy(row_of(last, last.end - 1), next.has_data.begin());
+      tbb::parallel_invoke([&] { add_points(next); }, [&] { add_triangles(last); });
+      std::swap(last, next);
+    } while (last.begin < last.end);
+    return lowest_;
+  }
+
+ private:
+  struct Band {
+    Array<bool> has_data;  ///< For its rows, after the row before them.
+    uint64_t begin = 0;
+    uint64_t end = 0;
+  };
+
+  [[nodiscard]] std::span<bool> row_of(const Band& band, uint64_t row) const {
+    return band.has_data.span().subspan((row + 1 - band.begin) * grid_.width, grid_.width);
+  }
+
+  void add_points(const Band& band) {
+    std::array<Point, kRunCells> run;
+    double lowest = lowest_;
+    for (uint64_t row = band.begin; row < band.end; ++row) {
+      const std::span<const double> heights = raster_.next_row();
+      const std::span<bool> has_data = row_of(band, row);
+      for (size_t first = 0; first < heights.size(); first += kRunCells) {
+        const size_t count = std::min(kRunCells, heights.size() - first);
+        for (size_t column = first; column < first + count; ++column) {
+          has_data[column] = std::abs(heights[column]) < kMostHeight;
+          const double height = has_data[column] ? heights[column] : 0;
+          lowest = std::min(lowest, height);
+          const auto place =
+              map_.cell_to_map({static_cast<double>(column), static_cast<double>(row)});
+          run[column - first] = map_.map_to_surface(place, height * grid_.z_scale);
+        }
+        sink_.add_points(std::span(run).first(count), Place::byte(0));
+      }
+      grid_.empty_cells += std::ranges::count(has_data, false);
+      sink_.scratch().advance(1);
+    }
+    lowest_ = lowest;
+  }
+
+  void add_triangles(const Band& band) {
+    for (uint64_t row = std::max<uint64_t>(band.begin, 1); row < band.end; ++row) {
+      add_squares(row_of(band, row - 1), row_of(band, row), (row - 1) * grid_.width,
+                  map_.is_right_handed(), sink_);
+    }
+  }
+
+  RasterReader& raster_;
+  const Georeference& map_;
+  RasterGrid& grid_;
+  MeshSink& sink_;
+  double lowest_ = 0;
+};
 
 }  // namespace
 
@@ -106,26 +188,7 @@ void read_geotiff(ByteSource& source, MeshSink& sink) {
   grid.z_scale = height_factor(raster, map, sink);
 
   if (scratch.meter != nullptr) scratch.meter->restart(grid.height);
-  Array<bool> upper(scratch.budget, grid.width, "a row of the raster");
-  Array<bool> lower(scratch.budget, grid.width, "a row of the raster");
-  double lowest = 0;
-  for (uint64_t row = 0; row < grid.height; ++row) {
-    const std::span<const double> heights = raster.next_row();
-    std::swap(upper, lower);
-    for (size_t column = 0; column < grid.width; ++column) {
-      lower[column] = std::abs(heights[column]) < kMostHeight;
-      grid.empty_cells += lower[column] ? 0 : 1;
-      const double height = lower[column] ? heights[column] : 0;
-      lowest = std::min(lowest, height);
-      const auto place = map.cell_to_map({static_cast<double>(column), static_cast<double>(row)});
-      sink.add_point(map.map_to_surface(place, height * grid.z_scale), Place::byte(0));
-    }
-    if (row > 0) {
-      add_squares(upper.span(), lower.span(), static_cast<int64_t>((row - 1) * grid.width),
-                  map.is_right_handed(), sink);
-    }
-    scratch.advance(1);
-  }
+  const double lowest = GridMesher(raster, map, grid, sink).run();
 
   if (sink.triangles() == 0) {
     source.fail(

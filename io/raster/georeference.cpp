@@ -91,11 +91,6 @@ std::array<double, 6> Georeference::transform() const {
   return {x, column_step_[0], row_step_[0], y, column_step_[1], row_step_[1]};
 }
 
-Georeference::Pair Georeference::cell_to_map(Pair cell) const {
-  return {origin_[0] + cell[0] * column_step_[0] + cell[1] * row_step_[0],
-          origin_[1] + cell[0] * column_step_[1] + cell[1] * row_step_[1]};
-}
-
 Georeference::Pair Georeference::map_to_cell(Pair map) const {
   const double x = (geographic_ ? near_centre(map[0]) : map[0]) - origin_[0];
   const double y = map[1] - origin_[1];
@@ -103,10 +98,7 @@ Georeference::Pair Georeference::map_to_cell(Pair map) const {
           (y * column_step_[0] - x * column_step_[1]) / determinant()};
 }
 
-Georeference::Triple Georeference::map_to_surface(Pair map, double height) const {
-  if (!geographic_) return {map[0], placed_ ? map[1] : -map[1], height};
-  const double longitude = map[0] * radians_;
-  const double latitude = map[1] * radians_;
+Georeference::Triple Georeference::on_ellipsoid(double longitude, double latitude, double height) {
   const double sine = std::sin(latitude);
   const double radius = normal_radius(sine);
   const double from_axis = (radius + height) * std::cos(latitude);

@@ -36,15 +36,23 @@ class Georeference {
   /// As GDAL gives it.
   [[nodiscard]] std::array<double, 6> transform() const;
   /// A cell is {column, row}, with whole numbers at the centres.
-  [[nodiscard]] Pair cell_to_map(Pair cell) const;
+  [[nodiscard]] Pair cell_to_map(Pair cell) const {
+    return {origin_[0] + cell[0] * column_step_[0] + cell[1] * row_step_[0],
+            origin_[1] + cell[0] * column_step_[1] + cell[1] * row_step_[1]};
+  }
   [[nodiscard]] Pair map_to_cell(Pair map) const;
   /// The `height` is in the `length_unit`.
-  [[nodiscard]] Triple map_to_surface(Pair map, double height) const;
+  [[nodiscard]] Triple map_to_surface(Pair map, double height) const {
+    if (geographic_) return on_ellipsoid(map[0] * radians_, map[1] * radians_, height);
+    return {map[0], placed_ ? map[1] : -map[1], height};
+  }
   [[nodiscard]] Pair surface_to_map(const Triple& point) const;
   /// East, north and up at the raster's centre, in the surface's space.
   [[nodiscard]] std::array<Triple, 3> local_axes() const;
 
  private:
+  /// From radians.
+  static Triple on_ellipsoid(double longitude, double latitude, double height);
   void read_transform(const GeoTags& tags);
   [[nodiscard]] double determinant() const {
     return column_step_[0] * row_step_[1] - column_step_[1] * row_step_[0];

@@ -104,6 +104,14 @@ def test_cells_without_data_have_no_triangles(mark: float, options: dict[str, An
     assert report("info dem.tif")["raster"]["empty_cells"] == gaps.sum()
 
 
+def test_a_large_raster_has_no_seams_between_the_parts_that_are_read() -> None:
+    heights = hills(500, 1100)
+    heights[np.random.default_rng(2).random(heights.shape) < 0.05] = np.nan
+    heights[:2, :2] = 0
+    write_raster("dem.tif", heights, tiled=True)
+    check_surface(heights)
+
+
 def test_scale_and_offset_apply_after_no_data() -> None:
     stored = hills()
     stored[5, 5] = 255
