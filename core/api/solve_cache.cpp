@@ -90,8 +90,8 @@ std::optional<Report> solve_stream(const CacheFiles& cache, const LevelStream& s
   if (costs != nullptr) order.scale_by(costs->unit());
   const auto add = [&](auto ids, auto values) { order.add(ids, values); };
   std::optional<FileEdgeLimit> limit;
-  if (options.preset == Preset::kDefault && costs == nullptr && FileEdgeLimit::is_for(store))
-    limit.emplace(store, work);
+  if (options.preset == Preset::kDefault && FileEdgeLimit::is_for(store))
+    limit.emplace(store, costs, work);
   {
     const Seeds seeds(store, stream.sources(), stream.point_seeds(), work.budget());
     PagedStream levels(stream, seeds, solve_task_bytes(stream), work);

@@ -14,11 +14,30 @@ constexpr double kEdgeLimitSurfaceShare = 0.25;
 constexpr size_t kLoweringBytesPerTriangle = 24;
 constexpr size_t kLoweringBytesPerVertex = 64;
 
+/// A value for each vertex of `patch`, from `values_of(p)` for the own vertices of any patch p.
+template <class ValuesOf>
+std::vector<float> gather_from_homes(const SurfacePatch& patch, const Partition& patches,
+                                     ValuesOf values_of) {
+  std::vector<float> values(patch.store_ids.size());
+  for (size_t v = 0; v < values.size();) {
+    const uint32_t home = patches.find(static_cast<uint32_t>(patch.store_ids[v]));
+    const std::vector<float> of_home = values_of(home);
+    for (; v < values.size(); ++v) {
+      const uint32_t local = static_cast<uint32_t>(patch.store_ids[v]) - patches.first(home);
+      if (local >= patches.size(home)) break;
+      values[v] = of_home[local];
+    }
+  }
+  return values;
+}
+
 /// Dijkstra's algorithm over a patch's own vertices, from the edges that break the inequality.
 class PatchLowering {
  public:
-  PatchLowering(const SurfacePatch& patch, double unit, std::span<float> distances)
-      : patch_(patch), scale_(1 / unit), distances_(distances) {
+  /// `cost` is by vertex, or empty.
+  PatchLowering(const SurfacePatch& patch, double unit, std::span<const float> cost,
+                std::span<float> distances)
+      : patch_(patch), scale_(1 / unit), cost_(cost), distances_(distances) {
     for (const auto& [a, b, c] : patch.triangles) {
       if (std::max({excess(a, b), excess(b, c), excess(c, a)}) <= 0) continue;
       for (const uint32_t near : {a, b, c}) offer_across({a, b, c}, near);
@@ -37,7 +56,8 @@ class PatchLowering {
   [[nodiscard]] double squared_length(uint32_t a, uint32_t b) const {
     const Point& p = patch_.points[a];
     const Point& q = patch_.points[b];
-    const Point side{(p[0] - q[0]) * scale_, (p[1] - q[1]) * scale_, (p[2] - q[2]) * scale_};
+    const double scale = cost_.empty() ? scale_ : scale_ * (double{cost_[a]} + cost_[b]) / 2;
+    const Point side{(p[0] - q[0]) * scale, (p[1] - q[1]) * scale, (p[2] - q[2]) * scale};
     return side[0] * side[0] + side[1] * side[1] + side[2] * side[2];
   }
 
@@ -82,6 +102,7 @@ class PatchLowering {
 
   const SurfacePatch& patch_;
   double scale_;
+  std::span<const float> cost_;
   std::span<float> distances_;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
 };
@@ -93,8 +114,9 @@ bool FileEdgeLimit::is_for(const MeshStore& store) {
   return store.summary().delaunay != 0 && store.vertices() <= kMostLimitedVertices;
 }
 
-FileEdgeLimit::FileEdgeLimit(const MeshStore& store, Workspace& work)
+FileEdgeLimit::FileEdgeLimit(const MeshStore& store, const Costs* costs, Workspace& work)
     : store_(store),
+      costs_(costs),
       work_(work),
       grant_(work.budget().take(store.first_steiner_patch() * 5 * sizeof(PieceId), "patch tables")),
       patches_(store.own_patches()),
@@ -132,10 +154,14 @@ void FileEdgeLimit::visit(Surface& surface, PieceId p, const DistanceSink& sink)
   std::vector<float> distances;
   {
     const std::lock_guard lock(mutex_);
-    distances = distances_of(patch);
+    distances =
+        gather_from_homes(patch, patches_, [&](PieceId home) { return distances_of(home); });
     states_[p] = kSettled;
   }
-  const PatchLowering lowering(patch, store_.summary().unit, distances);
+  std::vector<float> cost;
+  if (costs_ != nullptr)
+    cost = gather_from_homes(patch, patches_, [&](PieceId home) { return costs_->of_patch(home); });
+  const PatchLowering lowering(patch, store_.summary().unit, cost, distances);
   if (lowering.lowered.empty()) return;
 
   std::vector<FileId> ids;
@@ -153,22 +179,11 @@ void FileEdgeLimit::visit(Surface& surface, PieceId p, const DistanceSink& sink)
     states_[patches_.find(static_cast<uint32_t>(patch.store_ids[v]))] = kDue;
 }
 
-std::vector<float> FileEdgeLimit::distances_of(const SurfacePatch& patch) const {
-  std::vector<float> distances(patch.points.size(), std::numeric_limits<float>::infinity());
-  std::vector<float> page;
-  for (size_t v = 0; v < distances.size();) {
-    const uint32_t home = patches_.find(static_cast<uint32_t>(patch.store_ids[v]));
-    page.assign(patches_.size(home), std::numeric_limits<float>::infinity());
-    if (states_[home] != kAbsent) {
-      distances_.read_at(uint64_t{patches_.first(home)} * sizeof(float),
-                         std::as_writable_bytes(std::span(page)));
-    }
-    for (; v < distances.size(); ++v) {
-      const uint32_t local = static_cast<uint32_t>(patch.store_ids[v]) - patches_.first(home);
-      if (local >= page.size()) break;
-      distances[v] = page[local];
-    }
-  }
+std::vector<float> FileEdgeLimit::distances_of(PieceId p) const {
+  std::vector<float> distances(patches_.size(p), std::numeric_limits<float>::infinity());
+  if (states_[p] == kAbsent) return distances;
+  distances_.read_at(uint64_t{patches_.first(p)} * sizeof(float),
+                     std::as_writable_bytes(std::span(distances)));
   return distances;
 }
 

@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "core/solve/integrate/slope_limit.h"
+#include "core/stream/costs.h"
 #include "core/surface/surface.h"
 
 namespace isofront {
@@ -18,7 +19,8 @@ class FileEdgeLimit {
   /// thousands.
   static bool is_for(const MeshStore& store);
 
-  FileEdgeLimit(const MeshStore& store, Workspace& work);
+  /// `costs` may be null.
+  FileEdgeLimit(const MeshStore& store, const Costs* costs, Workspace& work);
 
   /// A `PatchSink`. Thread-safe.
   void add(PieceId patch, std::span<const float> distances);
@@ -30,9 +32,10 @@ class FileEdgeLimit {
 
   void visit(Surface& surface, PieceId p, const DistanceSink& sink);
   /// The caller holds the lock.
-  [[nodiscard]] std::vector<float> distances_of(const SurfacePatch& patch) const;
+  [[nodiscard]] std::vector<float> distances_of(PieceId p) const;
 
   const MeshStore& store_;
+  const Costs* costs_;
   Workspace& work_;
   io::Grant grant_;
   Partition patches_;
