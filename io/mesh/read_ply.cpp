@@ -188,8 +188,14 @@ class BinaryReader {
  private:
   static constexpr size_t kMostRecordBytes = 4 * kKiB;
 
-  [[nodiscard]] double load_field(const char* record, Layout::Field field) const {
-    return load_as(field.type, record + field.offset, order_);
+  [[nodiscard, gnu::always_inline]] double load_field(const char* record,
+                                                      Layout::Field field) const {
+    const char* bytes = record + field.offset;
+    // The usual types of counts and coordinates, without a call.
+    if (field.type == PlyType::kUint8) return load<uint8_t>(bytes);
+    if (field.type == PlyType::kFloat32) return load<float>(bytes, order_);
+    if (field.type == PlyType::kFloat64) return load<double>(bytes, order_);
+    return load_as(field.type, bytes, order_);
   }
 
   void read_record() {
