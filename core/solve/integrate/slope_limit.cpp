@@ -14,6 +14,30 @@ class SlopeLimit::Lowering final : public FrontStage {
   explicit Lowering(SlopeLimit& limit) : limit_(limit), levels_(limit.levels_) {}
 
   Wakes visit(PieceId b, double /*horizon*/) override {
+    Wakes wakes = lower_block(b);
+    // Few blocks are visited twice, and fresh memory costs more than to build the mesh again.
+    levels_.meshes.drop(b);
+    return wakes;
+  }
+
+  [[nodiscard]] double stride(PieceId b) const override {
+    return kStrideEdges * levels_.blocks[b].mean_length;
+  }
+  [[nodiscard]] size_t footprint(PieceId b) const override {
+    return levels_.meshes.footprint(b) + limit_.distances_->footprint(b);
+  }
+  void prefetch(PieceId b) override {
+    if (!limit_.suspects_[b]) return;
+    levels_.meshes.prefetch(b);
+    limit_.distances_->prefetch(b);
+  }
+
+ private:
+  /// About the width of a block.
+  static constexpr double kStrideEdges = 128;
+  using Entry = std::pair<float, uint32_t>;
+
+  Wakes lower_block(PieceId b) {
     const BlockInfo& info = levels_.blocks[b];
     const auto distances = limit_.distances_->write(b);
     limit_.mail_.receive(b, distances.subspan(info.own_slots()));
@@ -38,23 +62,6 @@ class SlopeLimit::Lowering final : public FrontStage {
     limit_.sink_(ids, values);
     return wakes;
   }
-
-  [[nodiscard]] double stride(PieceId b) const override {
-    return kStrideEdges * levels_.blocks[b].mean_length;
-  }
-  [[nodiscard]] size_t footprint(PieceId b) const override {
-    return levels_.meshes.footprint(b) + limit_.distances_->footprint(b);
-  }
-  void prefetch(PieceId b) override {
-    if (!limit_.suspects_[b]) return;
-    levels_.meshes.prefetch(b);
-    limit_.distances_->prefetch(b);
-  }
-
- private:
-  /// About the width of a block.
-  static constexpr double kStrideEdges = 128;
-  using Entry = std::pair<float, uint32_t>;
 
   /// Lists the own slots that fall, and marks those that leave a vertex of the halo too far.
   static void lower(const LocalMesh& mesh, const BlockInfo& info, std::span<float> distances,
