@@ -31,7 +31,7 @@ Report write_cache(const MeshInput& mesh, const io::Path& cache, const Sources& 
   CacheFiles::check_replaceable(cache);
   io::StagedDirectory staged(cache);
   Workspace work(resources, staged.parent(), {}, source_list_bytes(sources));
-  const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name), true); };
+  const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name)); };
   Report report = report_on(make_cache(mesh, sources, options, create, staged.parent(), work));
   CacheFiles::check_replaceable(cache);  // Somebody may have put files there meanwhile.
   staged.commit();

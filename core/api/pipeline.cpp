@@ -36,7 +36,7 @@ void warn_of_cracks(const MeshInfo& info, const Resources& resources) {
 
 CreateBlocks temporary_files(Workspace& work) {
   return [&work](const char* /*name*/) {
-    return io::BlockWriter(io::File::scratch(work.scratch().directory), false);
+    return io::BlockWriter(io::File::scratch(work.scratch().directory));
   };
 }
 

@@ -15,7 +15,7 @@ constexpr size_t kBytesPerVertex = sizeof(StoreId) + sizeof(FileId) + sizeof(Poi
 std::unique_ptr<io::BlockFile> index_if_needed(const AsReadFile& file, const Partition& patches,
                                                Workspace& work) {
   if (file.is_indexed()) return nullptr;
-  io::BlockWriter writer(io::File::scratch(work.scratch().directory), false);
+  io::BlockWriter writer(io::File::scratch(work.scratch().directory));
   write_crossings([&](const auto& visit) { file.for_each_crossing_run(visit); }, patches, writer,
                   false, work);
   return std::make_unique<io::BlockFile>(std::move(writer).finish());

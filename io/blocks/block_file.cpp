@@ -14,7 +14,6 @@ namespace isofront::io {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'i', 's', 'o', 'f', 'r', 'o', 'n', 't'};
-constexpr uint64_t kWriteBehindBytes = 16 * kMiB;
 /// Far above any real block, so that a forged size cannot overflow a sum of sizes.
 constexpr uint64_t kMostBlockBytes = uint64_t{1} << 40;
 
@@ -60,10 +59,6 @@ void BlockWriter::append(const PackedBlock& block) {
   directory_.push_back(block.entry_);
   directory_.back().offset = end_;
   end_ += block.entry_.stored_bytes;
-  if (durable_ && end_ - flushed_ >= kWriteBehindBytes) {
-    file_.write_behind(flushed_, end_ - flushed_);
-    flushed_ = end_;
-  }
 }
 
 File BlockWriter::finish() && {
@@ -75,7 +70,6 @@ File BlockWriter::finish() && {
   header.directory_checksum = checksum_of(directory);
   header.checksum = checksum_of(header);
   file_.write_at(0, std::as_bytes(std::span(&header, 1)));
-  if (durable_) file_.sync();
   return std::move(file_);
 }
 

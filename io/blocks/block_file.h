@@ -61,8 +61,7 @@ class LoadedBlock {
 
 class BlockWriter {
  public:
-  /// A `durable` file is on the disk when `finish` returns.
-  BlockWriter(File file, bool durable) : file_(std::move(file)), durable_(durable) {}
+  explicit BlockWriter(File file) : file_(std::move(file)) {}
 
   void append(const PackedBlock& block);
   /// Writes the directory and, last of all, the header, without which the file does not open.
@@ -70,10 +69,8 @@ class BlockWriter {
 
  private:
   File file_;
-  bool durable_;
   std::vector<BlockEntry> directory_;
   uint64_t end_ = kPageBytes;
-  uint64_t flushed_ = 0;
 };
 
 class BlockFile {

@@ -190,6 +190,12 @@ void File::write_behind(uint64_t offset, uint64_t bytes) const {
                   SYNC_FILE_RANGE_WRITE);
 }
 
+File File::duplicate() const {
+  const int descriptor = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+  if (descriptor < 0) throw_system_error("open", name_, errno);
+  return {descriptor, name_};
+}
+
 void File::sync() const {
   begin_operation("write", name_);
   if (fsync(descriptor_) != 0 && errno != EINVAL) throw_system_error("write", name_, errno);

@@ -37,6 +37,8 @@ class File {
 
   /// Opens a file in this directory for reading. If there is none, the result is not open.
   [[nodiscard]] File open_inside(const char* name) const;
+  /// Another handle on the same open file.
+  [[nodiscard]] File duplicate() const;
 
   [[nodiscard]] bool is_open() const { return descriptor_ >= 0; }
   [[nodiscard]] int descriptor() const { return descriptor_; }

@@ -127,12 +127,15 @@ void commit_together(std::vector<StagedFile> files) {
 StagedDirectory::StagedDirectory(const Path& target)
     : target_(resolve(target)), claim_(Claim::directory_in(parent(), target.string(), 0777)) {}
 
-File StagedDirectory::create(const Path& name) const {
-  return File::create(claim_.path() / name, (target_ / name).string());
+File StagedDirectory::create(const Path& name) {
+  File file = File::create(claim_.path() / name, (target_ / name).string());
+  files_.add(file);
+  return file;
 }
 
 void StagedDirectory::commit() {
   const Path& staged = claim_.path();
+  files_.finish();
   File::open(staged).sync();
   begin_operation("replace", target_.string());
   const bool moved = std::rename(staged.c_str(), target_.c_str()) == 0;

@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "io/system/background_sync.h"
 #include "io/system/claim.h"
 
 namespace isofront::io {
@@ -34,13 +35,14 @@ class StagedDirectory {
 
   /// The directory in which the target will appear.
   [[nodiscard]] Path parent() const { return directory_of(target_); }
-  [[nodiscard]] File create(const Path& name) const;
-  /// The caller has synced the files, and has checked that the old target may be deleted.
+  [[nodiscard]] File create(const Path& name);
+  /// Syncs the files first. The caller has checked that the old target may be deleted.
   void commit();
 
  private:
   Path target_;
   Claim claim_;  // After a commit, its name is the old directory's.
+  BackgroundSync files_;
 };
 
 }  // namespace isofront::io

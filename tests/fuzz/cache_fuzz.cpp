@@ -37,7 +37,7 @@ class Bench {
                      compression == Compression::kNone ? kPieces : Granularity{});
       const auto create = [&](const char* name) {
         fs::remove(directory_ / name);
-        return io::BlockWriter(io::File::create(directory_ / name, name), false);
+        return io::BlockWriter(io::File::create(directory_ / name, name));
       };
       make_cache(directory_ / "mesh.obj", {}, {compression, 0.0}, create, directory_, work);
       for (size_t i = 0; i < kCacheFileNames.size(); ++i) {

@@ -54,9 +54,7 @@ class OpenMesh {
   [[nodiscard]] io::Path write(const PreprocessOptions& options) const {
     io::StagedDirectory staged(directory / "cache");
     Workspace work({}, directory.path(), kRoomy);
-    const auto create = [&](const char* name) {
-      return io::BlockWriter(staged.create(name), true);
-    };
+    const auto create = [&](const char* name) { return io::BlockWriter(staged.create(name)); };
     make_cache(Arrays(mesh).view(), {}, options, create, directory.path(), work);
     staged.commit();
     return directory / "cache";

@@ -16,7 +16,7 @@ TEST(BlockFile, GivesBackEveryKindOfArrayPackedOrNot) {
   const std::vector<double> numbers(5000, -1.5);
   BlockBuilder builder;
   builder.add_indices(small).add_indices(large).add(numbers).add(std::vector<float>{});
-  BlockWriter writer(File::scratch(testing::TempDir()), false);
+  BlockWriter writer(File::scratch(testing::TempDir()));
   writer.append({builder, false});
   writer.append({builder, true});
   const BlockFile file(std::move(writer).finish());

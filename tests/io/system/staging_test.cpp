@@ -99,6 +99,17 @@ TEST(Staging, FilesAreCommittedAllOrNoneWhateverFails) {
   for (const char* name : {"a", "b", "c"}) EXPECT_EQ(read_file(directory / name), "new");
 }
 
+TEST(Staging, ADirectoryIsNotCommittedUnlessEachOfItsFilesIsSynced) {
+  const TemporaryDirectory directory;
+  for (const auto& [operation, name] : {std::pair(1, "folder/a"), std::pair(2, "folder/b")}) {
+    StagedDirectory staged(directory / "folder");
+    for (const char* file : {"a", "b"}) (void)staged.create(file);
+    inject_fault(operation, EIO);
+    EXPECT_THAT([&] { staged.commit(); }, testing::ThrowsMessage<Error>(testing::HasSubstr(name)));
+    EXPECT_FALSE(std::filesystem::exists(directory / "folder"));
+  }
+}
+
 // Release 0.1.0 takes whatever it can lock for a leftover, and may run in the same place.
 TEST(Staging, AnEarlierReleaseCanLockNoPartOfLiveWork) {
   const TemporaryDirectory directory;
