@@ -22,6 +22,8 @@ constexpr int kOpenAttempts = 3;
 /// Solving a stream that is not cut yet takes at most this many times the budget of cutting it: a
 /// block can be a whole patch, and one of needles has a second stencil.
 constexpr size_t kUnknownStreamFactor = 2;
+/// A hub's whole tile gets a row for each of its neighbours, which can take so many times more.
+constexpr size_t kHubStreamFactor = 3;
 
 std::array<io::File, 4> open_files(const io::Path& directory) {
   for (int attempt = 1;; ++attempt) {
@@ -104,6 +106,18 @@ size_t CacheFiles::least_budget(const Sources& sources) const {
         std::max(budget, factor * least_stream_budget(*store, {}) + Seeds::least_budget(sources));
   }
   return table_bytes() + FileOrder::least_budget(store->vertices()) + budget;
+}
+
+size_t CacheFiles::enough_budget(const Sources& sources, Method method) const {
+  if (method == Method::kWavefront) {
+    const size_t solver = least_wavefront_budget(*store, sources);
+    // A store that is built in more memory may differ a little.
+    return table_bytes() + FileOrder::least_budget(store->vertices()) + solver + solver / 8;
+  }
+  const bool has_hubs = store->patches().task_bytes() > PatchTask().bytes_on(kFullPatch) * 5 / 4;
+  const bool is_cut = has_stream_for(sources) && stream->has_blocks();
+  return least_budget(sources) +
+         (has_hubs && !is_cut ? kHubStreamFactor * least_stream_budget(*store, {}) : 0);
 }
 
 uint64_t CacheFiles::list_bytes(const Sources& sources) const {

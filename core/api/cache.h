@@ -23,6 +23,8 @@ struct CacheFiles {
   /// Its two parts. A call's `Workspace` must be given the second.
   [[nodiscard]] size_t least_budget(const Sources& sources) const;
   [[nodiscard]] uint64_t list_bytes(const Sources& sources) const;
+  /// What a refusal names: a budget that will do, whatever a stream that is not cut yet comes to.
+  [[nodiscard]] size_t enough_budget(const Sources& sources, Method method) const;
   [[nodiscard]] bool has_stream_for(const Sources& sources) const;
   [[nodiscard]] size_t table_bytes() const;
   /// Reads every block, and throws at the first that is damaged.

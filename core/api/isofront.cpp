@@ -78,8 +78,10 @@ Report solve(const io::Path& cache, const io::Path& output, const Sources& sourc
   const CacheFiles opened = CacheFiles::open(cache);
   const size_t least = options.cost.empty() ? opened.least_budget(sources)
                                             : CostedSurface::least_budget(opened, sources);
+  const size_t margin = opened.enough_budget(sources, Method::kHeat) - opened.least_budget(sources);
   Workspace::require_memory(resources.memory,
-                            Workspace::memory_for(least, opened.list_bytes(sources)));
+                            Workspace::memory_for(least, opened.list_bytes(sources)),
+                            Workspace::memory_for(least + margin, opened.list_bytes(sources)));
   Workspace work(resources, io::directory_of(output), {}, opened.list_bytes(sources));
   return with_stages(solve_cache(opened, output, sources, options, work), work);
 }

@@ -90,6 +90,7 @@ CacheFiles make_cache(const MeshInput& mesh, const Sources& sources,
   if (query != nullptr) {
     const auto [method, roughness] = choose_method(cache, *query, work);
     cache.roughness = roughness;
+    work.forecast_budget(cache.enough_budget(chosen, method));  // Now that its patches are known.
     if (method != Method::kHeat || std::isfinite(query->max_distance) || !query->cost.empty()) {
       return cache;
     }

@@ -117,6 +117,7 @@ size_t least_heat_budget(const CacheFiles& cache, const Sources& sources) {
 Report solve_by_heat(const CacheFiles& cache, const Sources& sources, const SolveOptions& options,
                      const Costs* costs, Workspace& work, const ResultSink& write) {
   const MeshStore& store = *cache.store;
+  work.forecast_budget(cache.enough_budget(sources, Method::kHeat));
   work.require_budget(least_heat_budget(cache, sources));
   const io::Grant tables = work.budget().take(cache.table_bytes(), "tables");
   const uint64_t scratch = solve_scratch_per_vertex(options);

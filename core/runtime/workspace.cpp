@@ -94,19 +94,18 @@ uint64_t Workspace::memory_for(uint64_t budget, uint64_t list_bytes) {
   return std::max(kLeastMemory, io::round_up(memory, io::kMiB)) + memory_for_lists(list_bytes);
 }
 
-void Workspace::require_memory(uint64_t memory, uint64_t least) {
+void Workspace::require_memory(uint64_t memory, uint64_t least, uint64_t enough) {
   if (memory >= least) return;
+  const uint64_t named = io::divide_up(std::max(least, enough), io::kMiB);
+  const std::string advice = enough > least
+                                 ? fmt::format("--memory {}M will do", named)
+                                 : fmt::format("the least that will do is --memory {}M", named);
   throw OutOfBudget(
-      fmt::format("a memory budget of {} is too small; the least that will do is --memory {}M",
-                  io::format_bytes(memory), io::divide_up(least, io::kMiB)));
+      fmt::format("a memory budget of {} is too small; {}", io::format_bytes(memory), advice));
 }
 
 void Workspace::require_budget(size_t least) const {
-  if (least >= forecast_) return require_memory(memory(), memory_for(least, list_bytes_));
-  if (memory() >= memory_for(least, list_bytes_)) return;
-  throw OutOfBudget(fmt::format("a memory budget of {} is too small; --memory {}M will do",
-                                io::format_bytes(memory()),
-                                memory_for(forecast_, list_bytes_) / io::kMiB));
+  require_memory(memory(), memory_for(least, list_bytes_), memory_for(forecast_, list_bytes_));
 }
 
 size_t Workspace::working_set(double share) const {

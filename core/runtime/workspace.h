@@ -46,12 +46,12 @@ class Workspace {
   /// The part of a cap on resident memory that the budget hands out, and its inverse.
   static uint64_t budget_for(uint64_t memory);
   static uint64_t memory_for(uint64_t budget, uint64_t list_bytes = 0);
-  /// Throws, naming the least cap that would do, if `memory` is less than `least`.
-  static void require_memory(uint64_t memory, uint64_t least);
+  /// Throws if `memory` is less than `least`, and names the greater of that and `enough`.
+  static void require_memory(uint64_t memory, uint64_t least, uint64_t enough = 0);
   /// Likewise for this call, if its budget is less than `least`.
   void require_budget(size_t least) const;
   /// Says that `enough` will do for all of the call, so that no refusal names less.
-  void forecast_budget(size_t enough) { forecast_ = enough; }
+  void forecast_budget(size_t enough) { forecast_ = std::max(forecast_, enough); }
 
   [[nodiscard]] const Resources& resources() const { return resources_; }
   [[nodiscard]] uint64_t memory() const { return resources_.memory; }

@@ -112,7 +112,7 @@ def inputs(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return folder
 
 
-def run_in_least_memory(line: str, folder: Path) -> str:
+def run_in_least_memory(line: str, folder: Path, refused_early: bool = True) -> str:
     """Tries the least cap, and then the one that a refusal names. Returns what it prints."""
 
     def attempt(mebibytes: int) -> subprocess.CompletedProcess[str]:
@@ -126,7 +126,7 @@ def run_in_least_memory(line: str, folder: Path) -> str:
     result = attempt(cap)
     if named := re.search(r"too small;.*--memory (\d+)M", result.stderr):
         # It must come before the long work, which begins with the stage after reading.
-        assert not re.search(r"\b(patches|levels)\b", result.stderr)
+        assert not (refused_early and re.search(r"\b(patches|levels)\b", result.stderr))
         cap = int(named[1])
         result = attempt(cap)
     assert result.returncode == 0, f"at {cap}M: {result.stderr}"
@@ -158,3 +158,15 @@ def test_millions_of_sources_fit_the_cap_that_is_named(tmp_path: Path) -> None:
     distances = np.load(tmp_path / "d.npy")
     assert np.count_nonzero(distances == 0) == sources
     assert distances[-side] == pytest.approx(side - 1 - sources // side, rel=0.01)
+
+
+@pytest.mark.parametrize("options", ["", "--max-distance 5", "--compress zstd"])
+def test_two_hubs_fit_the_cap_that_is_named(tmp_path: Path, options: str) -> None:
+    pages = 40_000  # Of a book, whose spine is the edge between vertices 0 and 1.
+    angles = np.linspace(0, 2 * np.pi, pages, endpoint=False)
+    points = np.r_[[[0, 0, 0], [0, 0, 1]], np.c_[np.cos(angles), np.sin(angles), np.zeros(pages)]]
+    faces = np.c_[np.zeros(pages, int), np.ones(pages, int), np.arange(pages) + 2]
+    write_ply(tmp_path / "book.ply", points, faces)
+    line = f"run book.ply -o d.npy --source 0 --method heat {options}"
+    run_in_least_memory(line, tmp_path, refused_early=False)
+    np.testing.assert_allclose(np.load(tmp_path / "d.npy")[1:], 1, rtol=1e-5)
