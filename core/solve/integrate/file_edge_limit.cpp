@@ -5,11 +5,11 @@
 #include <queue>
 
 #include "core/geometry/group_by.h"
+#include "core/geometry/vectors.h"
 
 namespace isofront {
 namespace {
 
-constexpr double kEdgeLimitSurfaceShare = 0.25;
 /// What a visit allocates beside the patch itself.
 constexpr size_t kLoweringBytesPerTriangle = 24;
 constexpr size_t kLoweringBytesPerVertex = 64;
@@ -54,11 +54,9 @@ class PatchLowering {
   using Entry = std::pair<float, uint32_t>;
 
   [[nodiscard]] double squared_length(uint32_t a, uint32_t b) const {
-    const Point& p = patch_.points[a];
-    const Point& q = patch_.points[b];
+    const Point side = between(patch_.points[a], patch_.points[b]);
     const double scale = cost_.empty() ? scale_ : scale_ * (double{cost_[a]} + cost_[b]) / 2;
-    const Point side{(p[0] - q[0]) * scale, (p[1] - q[1]) * scale, (p[2] - q[2]) * scale};
-    return side[0] * side[0] + side[1] * side[1] + side[2] * side[2];
+    return dot(side, side) * scale * scale;
   }
 
   /// Positive if the edge breaks the inequality.
@@ -131,7 +129,7 @@ void FileEdgeLimit::add(PieceId patch, std::span<const float> distances) {
 
 void FileEdgeLimit::enforce(const DistanceSink& sink) {
   const size_t held = work_.budget().total() - work_.budget().available();
-  Surface surface(store_, work_, kEdgeLimitSurfaceShare);
+  Surface surface(store_, work_);
   size_t own_bytes = 0;
   for (PieceId p = 0; p < patches_.count(); ++p) {
     own_bytes = std::max(own_bytes, surface.most_triangles(p) * kLoweringBytesPerTriangle +
