@@ -1,6 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(isofront_core STATIC ${sources})
-# OpenMP gives the product its simd loops only: TBB owns every thread.
+# OpenMP gives the product its simd loops only: TBB owns every thread that computes.
 target_compile_options(isofront_core PRIVATE -fopenmp-simd -fno-trapping-math)
 # Kernels are built for AVX-512, AVX2 and the portable path (NEON on ARM), and chosen at run time.
 target_compile_definitions(isofront_core PUBLIC
